@@ -76,8 +76,10 @@ def load_falls(choice: str) -> Model | None:
 
 def read_model(file: BinaryIO, name: str = "the file") -> Model:
     """Read a model from an open file, and try it once."""
+    intact = False
     try:
         data, arrays = container.read(file)
+        intact = True
         method = find_method(data["fields"]["method"])
         stages = {stage.kind: stage for stage in _COMMON_STAGES + method.stages}
         model: Model = Builder(stages, arrays).build(data, Model, "model")
@@ -85,6 +87,11 @@ def read_model(file: BinaryIO, name: str = "the file") -> Model:
     except container.NewerFormatError as error:
         raise HarError(f"cannot load {name}: {error}; upgrade har_symbolic") from error
     except Exception as error:  # zipfile, zlib, json and NumPy each fail in their own ways.
+        if intact and not isinstance(error, HarError):
+            raise HarError(
+                f"cannot load {name}: its checksum is right, but it fails with NumPy "
+                f"{np.__version__} ({error!r:.120}); upgrade har_symbolic, or train it anew"
+            ) from error
         reason = error if isinstance(error, HarError) else f"it is damaged ({error!r:.120})"
         raise HarError(f"cannot load {name}: {reason}; copy it again, or train it anew") from error
     return model

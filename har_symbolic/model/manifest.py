@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
-from types import UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from har_symbolic.arrays import Array
+from har_symbolic.arrays import Array, Bools, Floats, Ints
 from har_symbolic.errors import HarError, require
 from har_symbolic.stage import Stage
+
+# Compared whole and never taken apart, because NumPy changes what its annotations are made of.
+_DTYPE_KINDS: dict[Any, str] = {Array: "biuf", Floats: "f", Ints: "iu", Bools: "b"}
 
 
 def describe(value: object, arrays: list[Array]) -> Any:
@@ -45,7 +48,7 @@ class Builder:
         require(_fits(data, hint), f"{place} has the wrong type")
         if origin is tuple:
             return self._tuple(data, get_args(hint), place)
-        if origin is np.ndarray:
+        if hint in _DTYPE_KINDS:
             return self._array(data["array"], hint, place)
         if isinstance(data, dict):
             return self._stage(data, origin, place)
@@ -61,10 +64,7 @@ class Builder:
         # Each array serves once, so a small file cannot ask for many copies of a large one.
         require(index in self._unused, f"{place} names an array that is missing or already used")
         array = self._unused.pop(index)
-        wanted = get_args(get_args(hint)[1])[0] if get_args(hint) else Any
-        if wanted in (np.float64, np.float32, np.int64, np.uint8, np.bool_):
-            alike = {array.dtype.kind, np.dtype(wanted).kind}
-            require(len(alike) == 1 or alike == {"i", "u"}, f"{place} holds {array.dtype} values")
+        require(array.dtype.kind in _DTYPE_KINDS[hint], f"{place} holds {array.dtype} values")
         require(array.dtype.kind != "f" or not np.isnan(array).any(), f"{place} holds NaN")
         return array
 
@@ -91,11 +91,11 @@ def _hints(stage: type[Stage]) -> dict[str, Any]:
 
 def _fits(data: Any, hint: Any) -> bool:
     origin = get_origin(hint) or hint
-    if getattr(origin, "__name__", "") == "Literal":
+    if origin is Literal:
         return any(data == option and type(data) is type(option) for option in get_args(hint))
     if origin is tuple:
         return isinstance(data, list)
-    if origin is np.ndarray:
+    if hint in _DTYPE_KINDS:
         return isinstance(data, dict) and type(data.get("array")) is int
     if isinstance(origin, type) and issubclass(origin, Stage):
         named = isinstance(data, dict) and isinstance(data.get("stage"), str)
@@ -106,4 +106,6 @@ def _fits(data: Any, hint: Any) -> bool:
     if origin is str:
         # A lone surrogate is valid JSON, but cannot be printed or published.
         return type(data) is str and data == data.encode(errors="replace").decode()
-    return type(data) is origin
+    if origin is bool or origin is NoneType:
+        return type(data) is origin
+    raise TypeError(f"a stage cannot have a field of the type {hint}")

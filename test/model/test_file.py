@@ -158,3 +158,11 @@ def test_a_fitted_model_cannot_be_changed(everyday):
     with pytest.raises(ValueError, match="read-only"):
         everyday.glossary.sfa_edges[0] = 0
     assert model_id(replace(everyday, vote=replace(everyday.vote, length=9))) != model_id(everyday)
+
+
+def test_a_failure_of_a_library_is_not_blamed_on_a_sound_file(monkeypatch):
+    monkeypatch.setattr(np, "isnan", None)
+    with pytest.raises(
+        HarError, match=f"checksum is right, but it fails with NumPy {np.__version__}"
+    ):
+        load_model("waist")
