@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 from har_symbolic.arrays import Bools
 from har_symbolic.errors import HarWarning
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.adapt import adapt_to_examples
-from har_symbolic.model.examples import Examples, cut_examples
 from har_symbolic.model.model import Model
-from har_symbolic.model.training import Plan, fit_model, plan_training
+from har_symbolic.training.adapt import adapt_to_examples
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import Plan, fit_model, plan_training
 
 from benchmarks.common import parser, publish, table
 from benchmarks.many_classes import reported

@@ -10,8 +10,8 @@ import numpy as np
 from rosbags.rosbag1 import Writer
 from rosbags.typesys import Stores, get_typestore
 
-from har_symbolic.io.bags.imu import IMU_TYPE, encode_imu
-from har_symbolic.io.bags.write import write_bag
+from har_symbolic.io.rosbag.imu import IMU_TYPE, encode_imu
+from har_symbolic.io.rosbag.write import write_bag
 from har_symbolic.recording import Recording
 
 from benchmarks.common import publish, table
@@ -20,7 +20,7 @@ COUNTS = (60_000, 600_000)
 # In a process of its own. VmHWM, unlike ru_maxrss, does not start from the parent's peak.
 READER = """
 import re, sys, time
-from har_symbolic.io.bags import read, stream_bag
+from har_symbolic.io.rosbag import read, stream_bag
 start = time.process_time()
 count = sum(len(chunk.times) for chunk in stream_bag(sys.argv[1]))
 peak_kb = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]

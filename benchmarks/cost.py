@@ -16,13 +16,13 @@ from har_symbolic.classifiers import DilatedSFAClassifier
 from har_symbolic.errors import HarWarning
 from har_symbolic.evaluation.saved import file_size
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.examples import Examples, cut_examples
-from har_symbolic.model.labeller import judge
-from har_symbolic.model.methods import all_methods
 from har_symbolic.model.model import FALLS_METHOD, Model
-from har_symbolic.model.training import assemble, fit_estimator, plan_training, training_examples
 from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.runtime.branches import judge
 from har_symbolic.symbolic.kernel import PATHS, VARIABLE
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import assemble, fit_estimator, plan_training, training_examples
+from har_symbolic.training.methods import all_methods
 
 from benchmarks import nodes
 from benchmarks.common import parser, publish, table

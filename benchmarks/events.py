@@ -11,9 +11,9 @@ from har_symbolic import Recording, load_model, recognize
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarWarning
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.examples import cut_examples
 from har_symbolic.model.model import Model
-from har_symbolic.model.training import fit_model, plan_training
+from har_symbolic.training.examples import cut_examples
+from har_symbolic.training.fit import fit_model, plan_training
 
 from benchmarks.common import parser, publish, table
 

@@ -16,10 +16,10 @@ from har_symbolic.activity.falls import DIRECTIONS, NO_FALL
 from har_symbolic.activity.results import Event
 from har_symbolic.errors import HarWarning
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.methods.falls import fall_class
 from har_symbolic.model.model import Card, Model
-from har_symbolic.model.training import fit_model, plan_training, training_examples
 from har_symbolic.recording import GRAVITY
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
+from har_symbolic.training.methods.falls import fall_class
 
 from benchmarks.common import parser, publish, table
 

@@ -1,4 +1,4 @@
-"""Fit the simulated wearer to MotionSense, and write har_symbolic/io/wearer.py.
+"""Fit the simulated wearer to MotionSense, and write har_symbolic/io/simulated_parameters.py.
 
 Every parameter is an average over all its people, in a frame with x forward, y left and z up.
 """

@@ -14,8 +14,8 @@ from har_symbolic.classifiers import DilatedSFAClassifier
 from har_symbolic.classifiers.sampling import balanced_sample
 from har_symbolic.errors import HarWarning
 from har_symbolic.io.datasets import Dataset, read_dataset
-from har_symbolic.model.examples import Examples, cut_examples
-from har_symbolic.model.training import plan_training
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import plan_training
 
 from benchmarks.common import parser, publish, table
 

@@ -161,9 +161,9 @@ def serve(spinner, signal, count, seconds, core):
         [ms for each in range(count) for ms in ward.latencies_ms(each)] or [0], 99
     )
     kept_up = not lost and slowest < 1e3 and ward.late_s < 1
-    verdict = "yes" if kept_up else "no" if ward.late_s < 1 else "the test's sensors fell behind"
+    output = "yes" if kept_up else "no" if ward.late_s < 1 else "the test's sensors fell behind"
     figures = f"{used_s / wall_s:.1%}", f"{1e6 * used_s / sent:.0f}", memory, f"{lost} of {due:,}"
-    return (count, *figures, f"{slowest:.0f}", verdict), 1e6 * used_s / sent, kept_up
+    return (count, *figures, f"{slowest:.0f}", output), 1e6 * used_s / sent, kept_up
 
 
 def run(data, latency_s=200.0, serve_s=30.0, counts=(1, 10, 100, 200, 300, 400)):

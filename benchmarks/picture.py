@@ -6,12 +6,12 @@ from PIL import Image
 
 from har_symbolic import load_model
 from har_symbolic.io.simulated import simulate
-from har_symbolic.model.examples import cut_examples
 from har_symbolic.report import plot_sax
-from har_symbolic.report.digest import digest_recording
+from har_symbolic.report.overview import build_overview
 from har_symbolic.report.page import new_figure
 from har_symbolic.report.plots.style import frame
 from har_symbolic.report.plots.timeline import plot_lanes, plot_signal
+from har_symbolic.training.examples import cut_examples
 
 from .common import ROOT
 
@@ -20,7 +20,7 @@ SHOWN = ("walking", "upstairs", "jogging", "sitting")
 
 def main() -> None:
     model, wearer = load_model("everyday"), simulate()
-    digest = digest_recording([wearer], model, load_model("falls"))
+    digest = build_overview([wearer], model, load_model("falls"))
     examples = cut_examples(model.front, [wearer])
     windows = {label: examples.take(examples.labels == label).windows[2] for label in SHOWN}
     with new_figure(11, 6.5) as figure:

@@ -9,8 +9,8 @@ import numpy as np
 
 from har_symbolic import HarWarning, Recognizer, Recording, load_model
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.examples import labels_of
 from har_symbolic.recording import Bout
+from har_symbolic.training.examples import labels_of
 
 from benchmarks import common
 from benchmarks.faults import FAULTS

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from har_symbolic.io.read import read_recording
     from har_symbolic.model.file import load_model, save_model
     from har_symbolic.model.model import Model
-    from har_symbolic.model.recognizer import Recognizer, recognize
     from har_symbolic.recording import Recording
+    from har_symbolic.runtime.recognizer import Recognizer, recognize
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,7 +36,7 @@ __getattr__, __dir__ = exports(
         "io.read": ["read_recording"],
         "model.file": ["load_model", "save_model"],
         "model.model": ["Model"],
-        "model.recognizer": ["Recognizer", "recognize"],
+        "runtime.recognizer": ["Recognizer", "recognize"],
         "recording": ["Recording"],
     },
 )

@@ -93,7 +93,7 @@ class Encoder(Stage, ABC):
         """Encode finite (cases, channels, time) windows, each independently of the others."""
 
 
-class Verdict(NamedTuple):
+class HeadOutput(NamedTuple):
     """``probabilities`` (cases, classes), and whether each case is like the training data."""
 
     probabilities: Floats
@@ -108,7 +108,7 @@ class Head(Stage, ABC):
     def probabilities(self, symbols: Symbols) -> Floats:
         """Return (cases, classes), with rows that sum to 1."""
 
-    def judge(self, symbols: Symbols) -> Verdict:
+    def predict(self, symbols: Symbols) -> HeadOutput:
         """Add familiarity. A head that can tell strange input overrides this."""
         probabilities = self.probabilities(symbols)
-        return Verdict(probabilities, np.ones(len(probabilities), dtype=bool))
+        return HeadOutput(probabilities, np.ones(len(probabilities), dtype=bool))

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from har_symbolic.arrays import Bools
-from har_symbolic.model.examples import Examples
 from har_symbolic.model.file import load_model, save_model
 from har_symbolic.model.model import Model
-from har_symbolic.model.training import Plan
 from har_symbolic.recording import Recording
+from har_symbolic.training.examples import Examples
+from har_symbolic.training.fit import Plan
 
 from benchmarks.bundled.corpus import load
 from benchmarks.bundled.recipes import BUNDLES, fit, prepare

@@ -8,10 +8,10 @@ import numpy as np
 
 from har_symbolic.activity.posture import Posture
 from har_symbolic.errors import HarWarning
-from har_symbolic.model.examples import Examples, cut_examples
 from har_symbolic.model.model import Model
-from har_symbolic.model.training import Plan, fit_model, plan_training
 from har_symbolic.recording import ACCELEROMETER, CHANNELS
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import Plan, fit_model, plan_training
 
 from benchmarks.bundled.augment import Variation
 from benchmarks.bundled.corpus import HAPT, MOTIONSENSE, SISFALL, SP_SW_HAR, clips, load

@@ -11,10 +11,10 @@ from scipy.spatial.transform import Rotation
 from har_symbolic.activity.results import UNCERTAIN
 from har_symbolic.arrays import Array, Floats
 from har_symbolic.errors import HarWarning
-from har_symbolic.model.examples import labels_of
 from har_symbolic.model.model import Model
-from har_symbolic.model.recognizer import recognize
 from har_symbolic.recording import Recording
+from har_symbolic.runtime.recognizer import recognize
+from har_symbolic.training.examples import labels_of
 
 from benchmarks.bundled.augment import on_another_device, resampled, rotated
 from benchmarks.bundled.corpus import excerpt

@@ -14,7 +14,7 @@ from sensor_msgs.msg import Image, Imu
 from std_msgs.msg import UInt32MultiArray
 
 from har_symbolic.activity.results import Event, Prediction
-from har_symbolic.io.bags.imu import decode_imu
+from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.ros import messages
 

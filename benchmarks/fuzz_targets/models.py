@@ -19,8 +19,8 @@ from har_symbolic.errors import HarError
 from har_symbolic.io.simulated import simulate
 from har_symbolic.model import container
 from har_symbolic.model.file import bundled_models, load_model, read_model, save_model
-from har_symbolic.model.methods import all_methods
-from har_symbolic.model.recognizer import recognize
+from har_symbolic.runtime.recognizer import recognize
+from har_symbolic.training.methods import all_methods
 
 _VALUES = (0, 1, -1, 2, 3, 64, 255, 10**4, 10**6, 2**31, 2**62, 0.5, 1e-300, 1e300, -1e300)
 _OTHERS = (None, True, False, "", "ax", "\0", [], [0], {}, {"array": 0})
@@ -30,8 +30,8 @@ _SMALL = {"words": 32, "epochs": 1}
 
 def seeds(folder: Path) -> Iterator[bytes]:
     """Train one small model for each method that can be saved, and keep them in ``folder``."""
-    from har_symbolic.model.settings import estimator_class
-    from har_symbolic.model.training import fit_model, plan_training, training_examples
+    from har_symbolic.training.fit import fit_model, plan_training, training_examples
+    from har_symbolic.training.settings import estimator_class
 
     script = [("walking", 30.0), ("jogging", 30.0)]
     recordings = [simulate(script, seed) for seed in range(2)]

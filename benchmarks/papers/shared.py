@@ -6,8 +6,8 @@ from typing import Any
 
 from har_symbolic.evaluation import Protocol
 from har_symbolic.io.datasets import Dataset, read_dataset
-from har_symbolic.model.examples import Examples, cut_examples
-from har_symbolic.model.training import plan_training
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import plan_training
 
 UNSEEN = Protocol("grouped-kfold", folds=3)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from har_symbolic.activity.motion import STEPS_HZ
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
 
-BRIDGED_DOUBT_S = 4.0
+BRIDGED_UNCERTAIN_S = 4.0
 """The longest ``uncertain`` stretch that is credited to the activities around it."""
 _STEPLESS = frozenset({"sitting", "standing", "lying"})  # A rhythm in these is not of steps.
 
@@ -46,20 +46,20 @@ class Bouts:
         self._voters: deque[Prediction] = deque(maxlen=1 if centred else vote_length)
         self._middle = 0.0
         self._bout: _Bout | None = None
-        self._doubt_since: float | None = None
+        self._uncertain_since: float | None = None
 
     def push(self, prediction: Prediction) -> list[Event]:
         """Take the next prediction; return the events that it settles."""
         edge = self._advance(prediction)
         if prediction.label in (UNCERTAIN, UNKNOWN):
-            return self._doubt(edge)
+            return self._uncertain(edge)
         events = []
         if self._bout is None or self._bout.label != prediction.label:
-            if self._bout is not None and self._doubt_since is not None:
-                edge = (self._doubt_since + edge) / 2
+            if self._bout is not None and self._uncertain_since is not None:
+                edge = (self._uncertain_since + edge) / 2
             events = [*self._end(edge), Event(edge, "started", prediction.label)]
             self._bout = _Bout(prediction.label, edge)
-        self._doubt_since = None
+        self._uncertain_since = None
         if prediction.raw_label == prediction.label:
             self._bout.add(prediction.cadence_hz)
         return events
@@ -70,7 +70,7 @@ class Bouts:
             return []
         last = self._voters[-1].end
         self._voters.clear()
-        return self._end(last if self._doubt_since is None else self._doubt_since)
+        return self._end(last if self._uncertain_since is None else self._uncertain_since)
 
     def _advance(self, prediction: Prediction) -> float:
         """Return where the time begins that this label speaks for.
@@ -82,13 +82,13 @@ class Bouts:
         self._middle = (self._voters[0].start + prediction.end) / 2
         return prediction.start if previous is None else (previous + self._middle) / 2
 
-    def _doubt(self, edge: float) -> list[Event]:
-        if self._doubt_since is None:
-            self._doubt_since = edge
-        if edge - self._doubt_since >= BRIDGED_DOUBT_S:
-            return self._end(self._doubt_since)
+    def _uncertain(self, edge: float) -> list[Event]:
+        if self._uncertain_since is None:
+            self._uncertain_since = edge
+        if edge - self._uncertain_since >= BRIDGED_UNCERTAIN_S:
+            return self._end(self._uncertain_since)
         return []
 
     def _end(self, time: float) -> list[Event]:
-        bout, self._bout, self._doubt_since = self._bout, None, None
+        bout, self._bout, self._uncertain_since = self._bout, None, None
         return [] if bout is None else [bout.ended(time)]

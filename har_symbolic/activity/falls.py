@@ -19,7 +19,7 @@ NO_FALL = "no_fall"
 DIRECTIONS = {"fall_forward": "forward", "fall_backward": "backward", "fall_sideways": "sideways"}
 ALARM = 0.5
 """The least probability of a fall that raises the alarm."""
-SURE_DIRECTION = 0.9
+CONFIDENT_DIRECTION = 0.9
 """The least share of that probability that one direction needs in order to be named."""
 SAME_FALL_S = 5.0
 STILL_DOWN_S = 10.0
@@ -115,7 +115,7 @@ class FallWatch:
         else:
             self._fall = _Fall(time, self._fall.walked, self._fall.before, after)
         best = int(shares.argmax())
-        sure = shares[best] >= SURE_DIRECTION * confidence
+        sure = shares[best] >= CONFIDENT_DIRECTION * confidence
         direction = self._directions[best] if sure else "unknown"
         events = [Event(time, FALL, FALL, {"confidence": confidence, "direction": direction})]
         return events + [event for window in self._recent for event in self._follow(window)]

@@ -25,11 +25,13 @@ _THIGH_SWING = 0.28  # rad; a walking thigh swings more, and a waist less unless
 _STEPPING = 0.6  # m/s² of motion, which the slowest walk exceeds
 _SAME_DEG, _MOVED_DEG = 12, 30
 _STRAY = 0.06  # The share of windows whose tilt says nothing, because the sensor has slipped.
-_OVERSURE = 0.01  # Added to each posture's probability, which a strange device makes too extreme.
+_OVERCONFIDENT = (
+    0.01  # Added to each posture's probability, which a strange device makes too extreme.
+)
 # Evidence for "up" is counted in windows of walking.
 _FULL_TRUST, _MOST_EVIDENCE = 3.0, 15.0
 _GAIT_AGAINST, _STANDING_AGAINST = 5.0, 3.0
-_LIKELY, _SURE = 0.65, 0.95
+_LIKELY, _CONFIDENT = 0.65, 0.95
 
 
 def _densities(usual: Sequence[tuple[int, int]]) -> list[list[float]]:
@@ -104,7 +106,7 @@ class PostureTracker:
         trunk, thigh, total = _TRUNK[tilt], _THIGH[tilt], 0.0
         for row, column in self._postures:
             density = trunk[row] + self._on_thigh * (thigh[row] - trunk[row])
-            shares[column] = (shares[column] + trust * _OVERSURE) * (1 + trust * (density - 1))
+            shares[column] = (shares[column] + trust * _OVERCONFIDENT) * (1 + trust * (density - 1))
             total += shares[column]
         for _, column in self._postures:
             shares[column] *= at_rest / total
@@ -130,7 +132,7 @@ class PostureTracker:
             if support > 0:
                 self._begin(direction)
                 self._evidence = support
-        elif tilt > _MOVED_DEG and standing > _SURE:
+        elif tilt > _MOVED_DEG and standing > _CONFIDENT:
             self._evidence = max(0.0, self._evidence - _STANDING_AGAINST)
         elif tilt < _SAME_DEG and (support > 0 or not self._walked):
             self._follow(direction, 0.2 * max(support, 0.0), support)

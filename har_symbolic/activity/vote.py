@@ -40,9 +40,9 @@ class MajorityVote(Stage):
             f"min_confidence must be 0 to 1, got {self.min_confidence}",
         )
 
-    def start(self) -> "Poll":
+    def start(self) -> "VoteState":
         """Begin an unbroken stream."""
-        return Poll(self)
+        return VoteState(self)
 
 
 class Ballot(NamedTuple):
@@ -53,7 +53,7 @@ class Ballot(NamedTuple):
     familiar: bool = True
 
 
-class Poll:
+class VoteState:
     """The vote's memory of one unbroken stream. Winners come in the order of their windows."""
 
     def __init__(self, vote: MajorityVote) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from har_symbolic.arrays import Array, Ints
-from har_symbolic.classifiers.bags import SFABagClassifier
-from har_symbolic.classifiers.heads.bags import BossHead
+from har_symbolic.classifiers.bag_of_words import SFABagClassifier
+from har_symbolic.classifiers.heads.bag_of_words import BossHead
 from har_symbolic.errors import require
-from har_symbolic.symbolic.bags import Bagger
+from har_symbolic.symbolic.bag_of_words import BagBuilder
 
 
 class BOSSClassifier(SFABagClassifier):
@@ -16,7 +16,7 @@ class BOSSClassifier(SFABagClassifier):
     ``BagClassifier`` and ``SFABagClassifier`` describe the settings.
     """
 
-    def _fit_head(self, bagger: Bagger, words: Array, codes: Ints) -> BossHead:
+    def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> BossHead:
         bagger = bagger.learn(words, self.max_words)
         by_term = bagger.bags(words[np.argsort(codes, kind="stable")]).tocsc()
         require(

@@ -99,11 +99,11 @@ class DilatedSFAClassifier(StageClassifier):
         coefficients, intercepts = ridge.fit(self.alpha_)
         small, scales = quantised(coefficients)
         per_class = int(np.clip(_PROTOTYPES // len(self.classes_), 1, 8))
-        prototypes, classes, strangeness = fit_prototypes(
+        prototypes, classes, ood_distance = fit_prototypes(
             counts[rows], codes[rows], folds, per_class
         )
         biases = intercepts - scales * (small @ ridge.mean.astype(np.float64))
-        limit = float(np.quantile(strangeness, 1 - REFUSED))
+        limit = float(np.quantile(ood_distance, 1 - REFUSED))
         return encoder, CountHead(
             small, scales, biases, prototypes, classes, limit, sharpness=sharpness
         )

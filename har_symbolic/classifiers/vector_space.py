@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from har_symbolic.arrays import Array, Floats, Ints
-from har_symbolic.classifiers.bags import BagClassifier, SFABagClassifier
-from har_symbolic.classifiers.heads.bags import LinearBagHead, class_counts
-from har_symbolic.symbolic.bags import Bagger
+from har_symbolic.classifiers.bag_of_words import BagClassifier, SFABagClassifier
+from har_symbolic.classifiers.heads.bag_of_words import LinearBagHead, class_counts
+from har_symbolic.symbolic.bag_of_words import BagBuilder
 from har_symbolic.symbolic.sax import SlidingSax
 
 
@@ -21,7 +21,7 @@ def tf_idf(counts: Floats) -> Floats:
 
 
 class _VectorSpace(BagClassifier):
-    def _fit_head(self, bagger: Bagger, words: Array, codes: Ints) -> LinearBagHead:
+    def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> LinearBagHead:
         bagger = bagger.learn(words, self.max_words, codes, lambda each: tf_idf(each).max(axis=1))
         weights = tf_idf(class_counts(bagger.bags(words), codes))
         lengths = np.linalg.norm(weights, axis=0)

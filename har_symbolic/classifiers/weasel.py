@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from har_symbolic.arrays import Array, Floats, Ints
-from har_symbolic.classifiers.bags import BagClassifier
-from har_symbolic.classifiers.heads.bags import LinearBagHead, term_frequencies
-from har_symbolic.symbolic.bags import Bagger
+from har_symbolic.classifiers.bag_of_words import BagClassifier
+from har_symbolic.classifiers.heads.bag_of_words import LinearBagHead, term_frequencies
+from har_symbolic.symbolic.bag_of_words import BagBuilder
 from har_symbolic.symbolic.ranges import check_positive
 from har_symbolic.symbolic.sfa import Sfa, fit_sfa
 
@@ -71,7 +71,7 @@ class WEASELClassifier(BagClassifier):
             anova=True,
         )
 
-    def _fit_head(self, bagger: Bagger, words: Array, codes: Ints) -> LinearBagHead:
+    def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> LinearBagHead:
         check_positive(self.C, "C")
         shares = np.bincount(codes) / len(codes)
         bagger = bagger.learn(words, self.max_words, codes, partial(chi_squared, shares=shares))

@@ -17,8 +17,8 @@ from har_symbolic.process import use_one_thread
 
 if TYPE_CHECKING:
     from har_symbolic.io.options import ReadOptions
-    from har_symbolic.model.labeller import Results
     from har_symbolic.recording import Recording
+    from har_symbolic.runtime.branches import Results
 
 
 @click.command("classify", epilog="Example: har-symbolic classify walk.csv --format csv")
@@ -45,7 +45,7 @@ def command(
 
     from har_symbolic.io.read import stream_recording
     from har_symbolic.model.file import load_falls, load_model
-    from har_symbolic.model.pipeline import Pipeline
+    from har_symbolic.runtime.pipeline import Pipeline
 
     activity, fall_model = load_model(model), load_falls(falls)
     printer, pipeline = TimelinePrinter(output_format, events), None

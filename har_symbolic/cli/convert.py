@@ -80,7 +80,7 @@ def _convert_recording(
     """Stream one recording. Returns None, having written nothing, if it has several subjects."""
     from har_symbolic.io.convert import write_recording
     from har_symbolic.io.read import stream_recording
-    from har_symbolic.io.tables.account import SEVERAL_SUBJECTS
+    from har_symbolic.io.tables.read_log import SEVERAL_SUBJECTS
 
     samples, labelled = 0, False
     subjects: set[str] = set()

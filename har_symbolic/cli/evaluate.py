@@ -88,7 +88,7 @@ def command(
 
     from har_symbolic.evaluation import evaluate_method, evaluate_model
     from har_symbolic.model.file import load_model
-    from har_symbolic.model.methods import DEFAULT_METHOD
+    from har_symbolic.training.methods import DEFAULT_METHOD
 
     if report:
         check_destination(report, force)
@@ -137,8 +137,8 @@ def command(
 
 def _share_settings(names: Sequence[str], settings: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     """Give each method the settings that it has. One that no method has is refused."""
-    from har_symbolic.model.methods import find_method
-    from har_symbolic.model.settings import checked_settings, default_settings
+    from har_symbolic.training.methods import find_method
+    from har_symbolic.training.settings import checked_settings, default_settings
 
     require(names or not settings, "--set changes a method, not a saved model; give --method")
     known = {name: default_settings(find_method(name)) for name in names}

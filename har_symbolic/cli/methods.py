@@ -13,8 +13,8 @@ def command(name: str | None, output_format: str) -> None:
 
     'auto' follows the training data.
     """
-    from har_symbolic.model.methods import DEFAULT_METHOD, all_methods, find_method
-    from har_symbolic.model.settings import default_settings, setting_text
+    from har_symbolic.training.methods import DEFAULT_METHOD, all_methods, find_method
+    from har_symbolic.training.settings import default_settings, setting_text
 
     methods = [find_method(name)] if name else list(all_methods().values())
     methods.sort(key=lambda method: method.name != DEFAULT_METHOD)

@@ -46,8 +46,8 @@ def command(
     from har_symbolic.io.read import stream_recording
     from har_symbolic.model.file import load_falls, load_model
     from har_symbolic.output import check_destination
-    from har_symbolic.report.digest import digest_recording
     from har_symbolic.report.model_page import write_model_page
+    from har_symbolic.report.overview import build_overview
     from har_symbolic.report.page import check_libraries
     from har_symbolic.report.recording_page import write_recording_page
 
@@ -69,10 +69,10 @@ def command(
     else:
         watching, chunks = load_falls(falls), stream_recording(file, options)
         with progress("Classifying") as advance:
-            digest = digest_recording(_counted(chunks, advance), loaded, watching, vote)
-        for warning in digest.warnings:
+            overview = build_overview(_counted(chunks, advance), loaded, watching, vote)
+        for warning in overview.warnings:
             warn(warning)
-        write_recording_page(digest, Path(file).name or file, out, force)
+        write_recording_page(overview, Path(file).name or file, out, force)
     note(f"Wrote {out}")
 
 

@@ -47,7 +47,7 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def describe(event: Event) -> str:
-    """Spell out an event's details."""
+    """Interval out an event's details."""
     return " ".join(f"{key}={_rounded(value)}" for key, value in event.details.items())
 
 

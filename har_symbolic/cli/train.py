@@ -51,10 +51,10 @@ def command(
 
     from har_symbolic.evaluation.adapted import train_from
     from har_symbolic.evaluation.trained import check_deployable, train_model
-    from har_symbolic.model.adapt import check_adaptable
     from har_symbolic.model.file import load_model, save_model
-    from har_symbolic.model.methods import DEFAULT_METHOD, find_method
-    from har_symbolic.model.settings import checked_settings
+    from har_symbolic.training.adapt import check_adaptable
+    from har_symbolic.training.methods import DEFAULT_METHOD, find_method
+    from har_symbolic.training.settings import checked_settings
 
     if base:
         model = load_model(base)

@@ -14,10 +14,10 @@ from har_symbolic.evaluation.results import Cost, Result
 from har_symbolic.evaluation.saved import file_size, matching_labels
 from har_symbolic.evaluation.trained import card_scores
 from har_symbolic.io.datasets import Dataset
-from har_symbolic.model.adapt import adapt_model, adapt_to_examples, check_adaptable
-from har_symbolic.model.examples import Examples, cut_examples
 from har_symbolic.model.model import Card, Model
-from har_symbolic.model.training import require_enough
+from har_symbolic.training.adapt import adapt_model, adapt_to_examples, check_adaptable
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.fit import require_enough
 
 _PROTOCOL = Protocol(folds=3)
 

@@ -9,7 +9,7 @@ import numpy as np
 from har_symbolic.arrays import Array, Bools, Ints
 from har_symbolic.errors import require
 from har_symbolic.evaluation.protocols import Protocol
-from har_symbolic.model.examples import Examples
+from har_symbolic.training.examples import Examples
 
 _LEAK = "this leaks, as test windows overlap training windows of the same people"
 

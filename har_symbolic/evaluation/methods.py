@@ -16,9 +16,9 @@ from har_symbolic.evaluation.protocols import Protocol
 from har_symbolic.evaluation.results import Cost, Result
 from har_symbolic.evaluation.running import Outcome, run_folds
 from har_symbolic.io.datasets import Dataset
-from har_symbolic.model.examples import Examples
-from har_symbolic.model.methods import DEFAULT_METHOD
-from har_symbolic.model.training import Plan, plan_training, training_examples
+from har_symbolic.training.examples import Examples
+from har_symbolic.training.fit import Plan, plan_training, training_examples
+from har_symbolic.training.methods import DEFAULT_METHOD
 
 Advance = Callable[[float], None]
 """Is told each share of the work as it gets done."""

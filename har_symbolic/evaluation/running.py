@@ -16,8 +16,8 @@ from har_symbolic.classifiers.inputs import batches
 from har_symbolic.errors import HarError, import_extra, require
 from har_symbolic.evaluation.folds import Fold
 from har_symbolic.evaluation.saved import file_size
-from har_symbolic.model.examples import Examples
-from har_symbolic.model.training import Plan, assemble, fit_estimator
+from har_symbolic.training.examples import Examples
+from har_symbolic.training.fit import Plan, assemble, fit_estimator
 
 _CONNECT_S = 10
 
@@ -96,6 +96,6 @@ def _judge(fitted: Any, windows: Floats | list[Floats]) -> tuple[Floats, Bools]:
     if not isinstance(fitted, StageClassifier):
         chosen = np.asarray(fitted.predict(windows))[:, np.newaxis] == fitted.classes_
         return chosen.astype(float), np.ones(len(windows), dtype=bool)
-    verdicts = [fitted.head_.judge(fitted.encoder_.encode(batch)) for batch in batches(windows)]
-    probabilities, familiar = map(np.concatenate, zip(*verdicts, strict=True))
+    outputs = [fitted.head_.predict(fitted.encoder_.encode(batch)) for batch in batches(windows)]
+    probabilities, familiar = map(np.concatenate, zip(*outputs, strict=True))
     return probabilities, familiar

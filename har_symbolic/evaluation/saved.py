@@ -15,13 +15,13 @@ from har_symbolic.evaluation.folds import check_people
 from har_symbolic.evaluation.metrics import Track, score_time, score_windows
 from har_symbolic.evaluation.results import Cost, Result, Scores, TimeScores
 from har_symbolic.io.datasets import Dataset
-from har_symbolic.model.examples import cut_recording, labels_of, where
 from har_symbolic.model.file import save_model
-from har_symbolic.model.labeller import find_fall, judge
-from har_symbolic.model.methods.falls import fall_class
 from har_symbolic.model.model import Model
-from har_symbolic.model.recognizer import recognize
 from har_symbolic.recording import Recording
+from har_symbolic.runtime.branches import find_fall, judge
+from har_symbolic.runtime.recognizer import recognize
+from har_symbolic.training.examples import cut_recording, labels_of, where
+from har_symbolic.training.methods.falls import fall_class
 
 
 def evaluate_model(

@@ -8,10 +8,10 @@ from har_symbolic.evaluation.methods import Advance, cross_validate
 from har_symbolic.evaluation.protocols import Protocol
 from har_symbolic.evaluation.results import Result
 from har_symbolic.io.datasets import Dataset
-from har_symbolic.model.examples import Examples
-from har_symbolic.model.methods import DEFAULT_METHOD, find_method
 from har_symbolic.model.model import Card, Model
-from har_symbolic.model.training import fit_model, plan_training, training_examples
+from har_symbolic.training.examples import Examples
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
+from har_symbolic.training.methods import DEFAULT_METHOD, find_method
 
 _MANY_PEOPLE = 12
 

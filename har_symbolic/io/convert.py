@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory, mkdtemp
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.archive import list_files
-from har_symbolic.io.bags.locate import METADATA, find_bags
-from har_symbolic.io.bags.write import write_bag
 from har_symbolic.io.datasets import Dataset, dataset_name
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.read import open_recording
+from har_symbolic.io.rosbag.locate import METADATA, find_bags
+from har_symbolic.io.rosbag.write import write_bag
 from har_symbolic.io.tables import group_files
 from har_symbolic.io.write_csv import csv_header, csv_rows, file_name
 from har_symbolic.output import check_destination

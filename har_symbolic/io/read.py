@@ -11,9 +11,9 @@ import numpy as np
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.archive import File, list_files
-from har_symbolic.io.bags import find_bags, is_bag, stream_bag
 from har_symbolic.io.datasets import dataset_name, read_member
 from har_symbolic.io.options import ReadOptions
+from har_symbolic.io.rosbag import find_bags, is_bag, stream_bag
 from har_symbolic.recording import Bout, Recording
 
 
@@ -97,7 +97,7 @@ def _open_tables(path: Path, files: Sequence[File], options: ReadOptions) -> Rea
     reader = (
         tables.TableReader(files, options) if alone else tables.open_folder(path, files, options)
     )
-    return Reading(tables.stream_table(reader), reader.account.facts, reader.account.doubts)
+    return Reading(tables.stream_table(reader), reader.read_log.facts, reader.read_log.doubts)
 
 
 def _refuse_collections(path: Path, files: Sequence[File]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
-from har_symbolic.io import wearer
+from har_symbolic.io import simulated_parameters as wearer
 from har_symbolic.recording import GRAVITY, Bout, Recording
 
 RATE_HZ = 50.0

@@ -1,1 +1,1 @@
-"""Methods, models and their files, and the recogniser that runs them."""
+"""A fitted recipe, and its file."""

@@ -12,17 +12,17 @@ from har_symbolic.activity.vote import MajorityVote
 from har_symbolic.arrays import Array
 from har_symbolic.errors import HarError, require
 from har_symbolic.model import container
-from har_symbolic.model.labeller import Labeller, find_fall, judge
+from har_symbolic.model.class_means import ClassMeans
 from har_symbolic.model.manifest import Builder, describe
-from har_symbolic.model.methods import find_method
 from har_symbolic.model.model import Card, Model
-from har_symbolic.model.portraits import Portraits
 from har_symbolic.output import atomic_file
 from har_symbolic.preprocessing.filters import Filters
 from har_symbolic.preprocessing.frontend import Frontend, Span
 from har_symbolic.preprocessing.windows import FixedWindows
-from har_symbolic.symbolic.glossary import Glossary
+from har_symbolic.runtime.branches import Labeller, find_fall, judge
+from har_symbolic.symbolic.display_words import DisplayWords
 from har_symbolic.symbolic.icons import IconEncoder
+from har_symbolic.training.methods import find_method
 
 DEFAULT_MODEL, DEFAULT_FALLS = "everyday", "falls"
 _COMMON_STAGES = (
@@ -33,9 +33,9 @@ _COMMON_STAGES = (
     FixedWindows,
     MajorityVote,
     Posture,
-    Glossary,
+    DisplayWords,
     IconEncoder,
-    Portraits,
+    ClassMeans,
 )
 _MAX_WINDOW_VALUES = 2**20
 

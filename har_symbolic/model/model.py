@@ -9,12 +9,12 @@ from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
 from har_symbolic.activity.vote import MajorityVote
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
-from har_symbolic.model.portraits import Portraits
+from har_symbolic.model.class_means import ClassMeans
 from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
 from har_symbolic.stage import Encoder, Head, Stage, Symbols
-from har_symbolic.symbolic.glossary import Glossary
+from har_symbolic.symbolic.display_words import DisplayWords
 
 FALLS_METHOD = "falls"
 
@@ -50,10 +50,10 @@ class Model(Stage):
     head: Head
     labels: tuple[str, ...]
     vote: MajorityVote
-    glossary: Glossary
+    glossary: DisplayWords
     card: Card
     posture: Posture | None = None
-    portraits: Portraits | None = None
+    portraits: ClassMeans | None = None
 
     def check(self) -> None:
         require(

@@ -12,7 +12,7 @@ from har_symbolic.preprocessing.faults import Fault, Tally
 from har_symbolic.preprocessing.frontend import SLOWEST_SHARE, Frontend, FrontendState, Windows
 from har_symbolic.preprocessing.order import Orderer, Run
 from har_symbolic.preprocessing.resample import Resampler
-from har_symbolic.preprocessing.stuck import StuckClock
+from har_symbolic.preprocessing.stalled_clock import StalledClock
 from har_symbolic.preprocessing.values import ValueGuard, columns_of
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE
 
@@ -60,7 +60,7 @@ class Stream:
         self.received = 0
         self.windows = 0
         self._values = ValueGuard(used, self.tally)
-        self._clock = StuckClock(timing.nominal_rate_hz, self._rate_hz, self.tally)
+        self._clock = StalledClock(timing.nominal_rate_hz, self._rate_hz, self.tally)
         self._order = Orderer(self._max_gap_s * 1e6, self.tally)
         self._resamplers: dict[float, Resampler] = {}
         self._states = [FrontendState(*pair) for pair in zip(fronts, self.tallies, strict=True)]

@@ -8,15 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from har_symbolic.arrays import Floats
-from har_symbolic.classifiers.heads.bags import BagHead
+from har_symbolic.classifiers.heads.bag_of_words import BagHead
 from har_symbolic.classifiers.heads.counts import CountHead
 from har_symbolic.io.simulated import DEMO_SCRIPT, RATE_HZ, simulate
-from har_symbolic.model.attribution import attribute, attribute_typical
-from har_symbolic.model.examples import cut_recording
 from har_symbolic.model.file import model_id
-from har_symbolic.model.methods import find_method
 from har_symbolic.model.model import Model
 from har_symbolic.recording import CHANNELS, Recording
+from har_symbolic.report.attribution import attribute, attribute_typical
 from har_symbolic.report.page import NARROW_IN, WIDE_IN, picture, write_page
 from har_symbolic.report.plots.evidence import plot_attribution, plot_evidence, plot_telling_words
 from har_symbolic.report.plots.letters import plot_icons, plot_sax, plot_template
@@ -29,6 +27,8 @@ from har_symbolic.symbolic.cycle_words import CycleWords
 from har_symbolic.symbolic.icons import icon_cells
 from har_symbolic.symbolic.scrts import SCRTSEncoder
 from har_symbolic.symbolic.words import spell, unpack
+from har_symbolic.training.examples import cut_recording
+from har_symbolic.training.methods import find_method
 
 _MOST_LABELS = 60
 _LONGEST_EXAMPLE_S = 300
@@ -119,7 +119,7 @@ def _example(model: Model, height_in: float) -> _Example | None:
         by: picture(plot_attribution, model, window, None, by, height_in=height_in)
         for by in ("signal", "scale", "time")
     }
-    (familiar,) = model.head.judge(model.encode(window[np.newaxis])).familiar
+    (familiar,) = model.head.predict(model.encode(window[np.newaxis])).familiar
     return _Example(acted, attribute(model, window).label, bool(familiar), pictures)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from har_symbolic.activity.falls import FALL
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event
-from har_symbolic.report.digest import Digest, Spell
+from har_symbolic.report.overview import Interval, Overview
 from har_symbolic.report.page import NARROW_IN, WIDE_IN, as_address, new_figure, write_page
 from har_symbolic.report.plots.timeline import is_crowded, plot_cadence, plot_lanes, plot_signal
 
@@ -31,53 +31,55 @@ class _Fall:
     up_after_s: float | None = None
 
 
-def write_recording_page(digest: Digest, name: str, path: Path, force: bool = False) -> None:
+def write_recording_page(overview: Overview, name: str, path: Path, force: bool = False) -> None:
     """Write the timeline, time per activity, falls, cadence, bouts and data quality."""
-    totals = [_total(label, spells) for label, spells in digest.spells_by_label.items()]
-    bouts = [spell for spell in digest.spells if spell.label not in (UNCERTAIN, UNKNOWN)]
+    totals = [_total(label, intervals) for label, intervals in overview.intervals_by_label.items()]
+    bouts = [
+        interval for interval in overview.intervals if interval.label not in (UNCERTAIN, UNKNOWN)
+    ]
     longest = sorted(bouts, key=lambda bout: -bout.duration_s)[:_MOST_BOUTS]
     seconds = {total.label: total.seconds for total in totals}
     write_page(
         "recording.html",
         path,
         force,
-        digest.model.labels,
+        overview.model.labels,
         name=name,
-        digest=digest,
-        timeline=[_timeline(digest, width_in) for width_in in (NARROW_IN, WIDE_IN)],
-        crowded=is_crowded(digest),
+        overview=overview,
+        timeline=[_timeline(overview, width_in) for width_in in (NARROW_IN, WIDE_IN)],
+        crowded=is_crowded(overview),
         totals=totals,
-        usable_s=max(digest.duration_s - seconds.get(UNKNOWN, 0.0), 0.0),
+        usable_s=max(overview.duration_s - seconds.get(UNKNOWN, 0.0), 0.0),
         uncertain_s=seconds.get(UNCERTAIN, 0.0),
         bout_count=len(bouts),
         bouts=sorted(longest, key=lambda bout: bout.start),
-        falls=_falls(digest.fall_events),
+        falls=_falls(overview.fall_events),
     )
 
 
-def _timeline(digest: Digest, width_in: float) -> str:
-    lane_in = 0.34 if is_crowded(digest) else 0.22
-    heights_in = [0.1 + lane_in * len(digest.spells_by_label), 1.6]
-    heights_in += [0.9] * any(spell.cadence_hz for spell in digest.spells)
+def _timeline(overview: Overview, width_in: float) -> str:
+    lane_in = 0.34 if is_crowded(overview) else 0.22
+    heights_in = [0.1 + lane_in * len(overview.intervals_by_label), 1.6]
+    heights_in += [0.9] * any(interval.cadence_hz for interval in overview.intervals)
     with new_figure(width_in, sum(heights_in) + 0.7) as figure:
         axes = figure.subplots(len(heights_in), sharex=True, height_ratios=heights_in)
-        plot_lanes(axes[0], digest, 12 if width_in == NARROW_IN else 24)
-        plot_signal(axes[1], digest)
+        plot_lanes(axes[0], overview, 12 if width_in == NARROW_IN else 24)
+        plot_signal(axes[1], overview)
         for ax in axes[2:]:
-            plot_cadence(ax, digest)
+            plot_cadence(ax, overview)
         for ax in axes[:-1]:
             ax.set_xlabel("")
         figure.align_ylabels(axes[1:])
         return as_address(figure)
 
 
-def _total(label: str, spells: list[Spell]) -> _Total:
-    durations = [spell.duration_s for spell in spells]
-    rhythmic_s = sum(spell.duration_s for spell in spells if spell.cadence_hz)
-    beats = sum(spell.duration_s * spell.cadence_hz for spell in spells)
-    steps = sum(spell.steps for spell in spells)
+def _total(label: str, intervals: list[Interval]) -> _Total:
+    durations = [interval.duration_s for interval in intervals]
+    rhythmic_s = sum(interval.duration_s for interval in intervals if interval.cadence_hz)
+    beats = sum(interval.duration_s * interval.cadence_hz for interval in intervals)
+    steps = sum(interval.steps for interval in intervals)
     return _Total(
-        label, sum(durations), len(spells), max(durations), steps, beats / (rhythmic_s or 1)
+        label, sum(durations), len(intervals), max(durations), steps, beats / (rhythmic_s or 1)
     )
 
 

@@ -18,7 +18,7 @@ from har_symbolic.activity.snapshot import Snapshot
 from har_symbolic.arrays import Array
 from har_symbolic.output import terminal_text
 from har_symbolic.report.colours import label_colour
-from har_symbolic.symbolic.glossary import cell_places
+from har_symbolic.symbolic.display_words import cell_places
 
 _LEVEL_STYLES = ("green", "yellow", "bold red", "bold yellow")
 _MOST_BARS = 8

@@ -8,8 +8,8 @@ import numpy as np
 from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.frontend import SLOWEST_SHARE
 from har_symbolic.preprocessing.order import Orderer
+from har_symbolic.preprocessing.stalled_clock import StalledClock
 from har_symbolic.preprocessing.stream import LATEST_S, Timing
-from har_symbolic.preprocessing.stuck import StuckClock
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
 
@@ -31,7 +31,7 @@ class Trace:
         self.low, self.high = np.full(_BINS, np.nan), np.full(_BINS, np.nan)
         self.offset_s = self.duration_s = 0.0
         self._period_s, self._last_s = 1 / rate_hz, np.inf
-        self._clock = StuckClock(None, rate_hz, Counter())
+        self._clock = StalledClock(None, rate_hz, Counter())
         self._order = Orderer(max(Timing.max_gap_s, self.slice_s) * 1e6, Counter())
 
     def push(self, times: Floats, samples: Floats) -> None:

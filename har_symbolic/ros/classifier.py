@@ -11,15 +11,15 @@ from std_msgs.msg import Bool, String
 from har_symbolic.activity.falls import FallWatch
 from har_symbolic.activity.results import UNKNOWN, Event, Prediction
 from har_symbolic.activity.vote import LONGEST_VOTE, MajorityVote
-from har_symbolic.model.labeller import Labeller, Results, find_fall, judge
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
-from har_symbolic.ros.inlet import Inlet
 from har_symbolic.ros.messages import FRAME, Packet, encode_event, encode_marker, encode_state
+from har_symbolic.ros.packet_input import PacketInput
 from har_symbolic.ros.parameters import parameter
-from har_symbolic.ros.patience import Moment
 from har_symbolic.ros.stage_node import Branch, StageNode, StageSettings
+from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
+from har_symbolic.runtime.branches import Labeller, Results, find_fall, judge
 
 GRACE_S = 1.4
 """How late a label may be. Phones deliver a second of samples at a time, and a replay at
@@ -50,7 +50,7 @@ class _Classifier(Wearer):
         self._activity, self._state = self.advertise(topics.ACTIVITY), self.advertise(topics.STATE)
         self._events, self._fallen = self.advertise(topics.EVENTS), self.advertise(topics.FALLEN)
         self._marker = self.advertise(topics.MARKER)
-        self._inlet = Inlet(self, topics.SYMBOLS, "symbolic", self._classify)
+        self._input = PacketInput(self, topics.SYMBOLS, "symbolic", self._classify)
         self._watch: FallWatch | None = None
         self._watched: tuple[str, ...] = ()
         self._told_fallen: bool | None = None
@@ -72,7 +72,7 @@ class _Classifier(Wearer):
         self._announce([])
 
     def listen(self) -> None:
-        self._inlet.listen()
+        self._input.listen()
 
     def _classify(self, branch: int, packet: Packet) -> None:
         assert self._labeller is not None
@@ -83,12 +83,12 @@ class _Classifier(Wearer):
             return
         if packet.sequence != self._sequence + 1:
             self._tell(self._labeller.close())
-        self._sequence, self._judged = packet.sequence, self.node.patience.now()
+        self._sequence, self._judged = packet.sequence, self.node.timeouts.now()
         self._tell(self._labeller.push(judged))
 
     def tick(self, now: float) -> None:
         due_s = self.node.branches[0].model.front.period_s
-        if self._judged and self.node.patience.has_passed(self._judged, due_s + GRACE_S):
+        if self._judged and self.node.timeouts.has_passed(self._judged, due_s + GRACE_S):
             self.stop()
         elif now - self._said >= _REPEAT_S:
             self._repeat()
@@ -131,10 +131,10 @@ class _Classifier(Wearer):
             self._events.publish(encode_event(event, self._event_id))
 
     def counts(self) -> tuple[int, tuple[int, int]]:
-        return 0, self._inlet.packets
+        return 0, self._input.packets
 
     def health(self, now: float) -> Health:
-        health = self._inlet.health(now)
+        health = self._input.health(now)
         return health._replace(values={**health.values, "activity": self._latest.label})
 
 

@@ -60,7 +60,7 @@ class Reporter:
             self._node.get_logger().warning(terminal_text(text))
 
 
-class Meter:
+class RateMeter:
     """Turns a rising count into a rate."""
 
     def __init__(self) -> None:
@@ -91,10 +91,10 @@ def _mismatches(subscription: Any, publishers: Sequence[Any]) -> list[str]:
     causes = []
     for publisher in publishers[:5]:
         name = f"{publisher.node_namespace.rstrip('/')}/{publisher.node_name}"
-        verdict, reason = qos_check_compatible(publisher.qos_profile, subscription.qos_profile)
+        output, reason = qos_check_compatible(publisher.qos_profile, subscription.qos_profile)
         if publisher.topic_type != wanted:
             causes.append(f"{name} publishes {publisher.topic_type}, but {wanted} is needed")
-        elif verdict == QoSCompatibility.ERROR:
+        elif output == QoSCompatibility.ERROR:
             why = reason.replace("ERROR: ", "").rstrip("; ")
             causes.append(f"the QoS of {name} does not match ({why}); change one side's")
     return causes

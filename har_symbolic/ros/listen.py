@@ -10,11 +10,11 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
-from har_symbolic.io.bags.imu import decode_imu
 from har_symbolic.io.live import LiveSource
 from har_symbolic.io.live.clock import Clock
 from har_symbolic.io.live.inbox import Inbox
 from har_symbolic.io.options import ReadOptions
+from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.recording import CHANNELS, Recording
 from har_symbolic.ros.session import Spinner, check_topic, spinner
 

@@ -24,7 +24,7 @@ from har_symbolic.arrays import Array
 from har_symbolic.errors import HarError, require
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.ros import cdr
-from har_symbolic.ros.cloud import read_cloud, write_cloud
+from har_symbolic.ros.array_message import read_arrays, write_arrays
 
 __all__ = [
     "Packet",
@@ -115,12 +115,12 @@ def encode_packet(packet: Packet) -> bytes:
         "_model_id": np.array(int(packet.model_id, 16), dtype=np.uint64),
         "_falls_id": np.array(int(packet.falls_id, 16), dtype=np.uint64),
     }
-    return write_cloud(cdr.header(packet.span.end, FRAME), {**envelope, **packet.arrays})
+    return write_arrays(cdr.header(packet.span.end, FRAME), {**envelope, **packet.arrays})
 
 
 def decode_packet(message: PointCloud2 | bytes) -> Packet:
     """Decode ``har/window`` or ``har/symbols``, from a plain or a raw subscription."""
-    arrays = read_cloud(message if isinstance(message, bytes) else serialize_message(message))
+    arrays = read_arrays(message if isinstance(message, bytes) else serialize_message(message))
     envelope = []
     for name, kind in _ENVELOPE.items():
         value = arrays.pop(f"_{name}", None)

@@ -12,19 +12,19 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
-from har_symbolic.io.bags.imu import decode_imu
 from har_symbolic.io.options import ReadOptions
+from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.preprocessing.stream import Stream, Timing
 from har_symbolic.recording import CHANNELS
 from har_symbolic.ros import topics
-from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, Meter, explain_silence
+from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, explain_silence
 from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, encode_packet
 from har_symbolic.ros.parameters import parameter, parameter_names
-from har_symbolic.ros.patience import Moment
 from har_symbolic.ros.session import check_topic
 from har_symbolic.ros.stage_node import TICK_S, Branch, StageNode, StageSettings
+from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
 
 _MOST_BUFFERED = 128
@@ -83,7 +83,7 @@ class _Preprocessor(Wearer):
         self._sequences = [0, 0]
         self._resets = -1
         self._handled = 0
-        self._meter = Meter()
+        self._meter = RateMeter()
         self._latency_s = 0.0
         self._heard: Moment | None = None
         self.first_stamp: float | None = None
@@ -123,7 +123,7 @@ class _Preprocessor(Wearer):
         raw, arrivals, self._raw, self._arrivals = self._raw, self._arrivals, [], []
         times, samples, whole = decode_imu(raw)
         times[~whole] = np.nan
-        self._heard = self.node.patience.now()
+        self._heard = self.node.timeouts.now()
         self._unfilled = self._unfilled or self._heard
         self._handled += len(raw)
         if self.first_stamp is None and whole.any():
@@ -158,7 +158,7 @@ class _Preprocessor(Wearer):
             self._unfilled = None
 
     def _is_silent(self) -> bool:
-        return self._heard is None or self.node.patience.has_passed(self._heard, SILENCE_S - TICK_S)
+        return self._heard is None or self.node.timeouts.has_passed(self._heard, SILENCE_S - TICK_S)
 
     def _is_starved(self) -> bool:
         """Whether samples have come for far longer than a fixed window takes, and gave none."""
@@ -166,7 +166,7 @@ class _Preprocessor(Wearer):
         if not front.segmenter.period or self._unfilled is None:
             return False
         window_s = front.segmenter.longest / front.rate_hz
-        return self.node.patience.has_passed(self._unfilled, window_s + SILENCE_S)
+        return self.node.timeouts.has_passed(self._unfilled, window_s + SILENCE_S)
 
     def outputs(self) -> Sequence[Any]:
         return self._publishers

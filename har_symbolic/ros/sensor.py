@@ -16,9 +16,9 @@ from har_symbolic.io.options import ReadOptions
 from har_symbolic.output import terminal_text
 from har_symbolic.recording import Recording
 from har_symbolic.ros import topics
-from har_symbolic.ros.health import Health, Meter, Reporter
+from har_symbolic.ros.flow_control import FlowControl
+from har_symbolic.ros.health import Health, RateMeter, Reporter
 from har_symbolic.ros.messages import ERROR, FRAME, OK, STALE, decode_progress
-from har_symbolic.ros.pace import Pace
 from har_symbolic.ros.parameters import Parameters, parameter
 from har_symbolic.ros.session import check_topic
 from har_symbolic.ros.sources import Replay, imu_messages
@@ -78,7 +78,7 @@ class SensorNode(Node):
         self.discovery_s = 0.0
         """How long a full-speed replay lets listeners in other processes find the nodes."""
         self._warn = warn or self._log
-        self._pace, self._meter, self.reporter = Pace(), Meter(), Reporter(self)
+        self._flow, self._meter, self.reporter = FlowControl(), RateMeter(), Reporter(self)
         self._subscribed = self._began = self._emptied = math.inf
         self._paced = False
         check_topic(settings.imu_topic)
@@ -123,7 +123,7 @@ class SensorNode(Node):
 
     def _on_progress(self, message: UInt32MultiArray) -> None:
         try:
-            self._pace.note(decode_progress(message), time.monotonic())
+            self._flow.note(decode_progress(message), time.monotonic())
         except HarError:
             return
         self._pump()
@@ -147,28 +147,28 @@ class SensorNode(Node):
         subscribed = self._publisher.get_subscription_count()
         self._subscribed = min(self._subscribed, now) if subscribed else math.inf
         # Someone else's subscriber gets time to match; a part of our pipeline, time for the rest.
-        patience_s = _PIPELINE_WAIT_S if self._pace.seen else _SETTLE_S
+        patience_s = _PIPELINE_WAIT_S if self._flow.seen else _SETTLE_S
         alone = not self.settings.wait_for_pipeline and now - self._subscribed > patience_s
-        if subscribed and (self._pace.ready(now) or alone) and self._began == math.inf:
+        if subscribed and (self._flow.ready(now) or alone) and self._began == math.inf:
             self._began = now + (0 if self.settings.speed else self.discovery_s)
         return now >= self._began
 
     def _play(self, replay: Replay, now: float) -> None:
-        speed, ready = self.settings.speed, self._pace.ready(now)
+        speed, ready = self.settings.speed, self._flow.ready(now)
         self._paced |= ready
         # At full speed, wait for a node that died; at a set speed, carry on as a sensor would.
         paced = ready or (self._paced and not speed)
         if replay.finished:
             self._emptied = min(self._emptied, now)
             waited = now - self._emptied > (_PIPELINE_WAIT_S if paced else _SETTLE_S)
-            self.done = self._pace.drained(now) if ready else waited
+            self.done = self._flow.drained(now) if ready else waited
             if self.done:
                 self._pump_timer.cancel()
             return
         position_s = (now - self._began) * speed if speed else math.inf
-        room = self._pace.room(now) if paced else _UNPACED
+        room = self._flow.room(now) if paced else _UNPACED
         if messages := replay.take(position_s, room, self.settings.frame_id):
-            self._pace.sent(len(messages), now)
+            self._flow.sent(len(messages), now)
             self._send(messages)
 
     def _send(self, messages: list[bytes]) -> None:
@@ -193,7 +193,7 @@ class SensorNode(Node):
             return Health(OK, "the recording has ended")
         now = time.monotonic()
         if now < self._began or (
-            self._paced and not self.settings.speed and not self._pace.ready(now)
+            self._paced and not self.settings.speed and not self._flow.ready(now)
         ):
             topic = self._publisher.topic_name
             return Health(STALE, f"waiting for subscribers of {topic}; start the other three nodes")

@@ -6,7 +6,7 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
-from har_symbolic.io.bags.imu import encode_imu
+from har_symbolic.io.rosbag.imu import encode_imu
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE, Recording
 

@@ -18,8 +18,8 @@ from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health, Reporter
 from har_symbolic.ros.messages import ERROR, NO_MODEL, WARN
 from har_symbolic.ros.parameters import Parameters, parameter
-from har_symbolic.ros.patience import Patience
 from har_symbolic.ros.session import check_topic
+from har_symbolic.ros.timeouts import Timeouts
 from har_symbolic.ros.wearer import Wearer
 
 TICK_S = 0.125
@@ -71,7 +71,7 @@ class StageNode(LifecycleNode):
         self.wearers: list[Any] = []
         self.active = False
         self.reporter = Reporter(self)
-        self.patience = Patience(self)
+        self.timeouts = Timeouts(self)
         self._parameter_set = Parameters(self, self.settings_type)
         self._failure = ""
         self._quiet = False
@@ -221,7 +221,7 @@ class StageNode(LifecycleNode):
     def _on_tick(self) -> None:
         now = time.monotonic()
         self._ticks += 1
-        self.patience.tick(now)
+        self.timeouts.tick(now)
         for wearer in self.wearers if self.active else ():
             wearer.tick(now)
             if self._ticks % _TICKS_A_HEARTBEAT == 1:

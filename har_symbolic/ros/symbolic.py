@@ -11,23 +11,23 @@ from har_symbolic.errors import HarError
 from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
-from har_symbolic.ros.inlet import Inlet
 from har_symbolic.ros.messages import Packet, Words, encode_icon, encode_packet, encode_words
+from har_symbolic.ros.packet_input import PacketInput
 from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.ros.wearer import Wearer
 
 
-class _Symboliser(Wearer):
+class _WindowEncoder(Wearer):
     stage = 1
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
         self._publishers = [self.advertise(topic) for topic in topics.SYMBOLS]
         self._words, self._icon = self.advertise(topics.WORDS), self.advertise(topics.ICON)
-        self._inlet = Inlet(self, topics.WINDOWS, "preprocessing", self._encode)
+        self._input = PacketInput(self, topics.WINDOWS, "preprocessing", self._encode)
 
     def listen(self) -> None:
-        self._inlet.listen()
+        self._input.listen()
 
     def _encode(self, branch: int, packet: Packet) -> None:
         model = self.node.branches[branch].model
@@ -45,10 +45,10 @@ class _Symboliser(Wearer):
         return self._publishers
 
     def counts(self) -> tuple[int, tuple[int, int]]:
-        return 0, self._inlet.packets
+        return 0, self._input.packets
 
     def health(self, now: float) -> Health:
-        return self._inlet.health(now)
+        return self._input.health(now)
 
 
 def _window(packet: Packet, model: Model) -> Floats:
@@ -65,7 +65,7 @@ def _window(packet: Packet, model: Model) -> Floats:
 class SymbolicNode(StageNode):
     """Encodes each wearer's windows."""
 
-    wearer_type = _Symboliser
+    wearer_type = _WindowEncoder
 
     def __init__(self, **options: Any) -> None:
         super().__init__("symbolic", **options)

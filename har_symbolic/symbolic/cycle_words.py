@@ -15,7 +15,7 @@ MAX_LETTERS = 1000
 
 
 def cycle_letters(cycles: Floats, word_length: int, alphabet: int) -> Array:
-    """Spell (..., n) in frames of ``n // word_length`` samples, as many as fit.
+    """Interval (..., n) in frames of ``n // word_length`` samples, as many as fit.
 
     The paper leaves out cycles of fewer samples than letters; their samples are repeated.
 

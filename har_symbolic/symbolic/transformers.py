@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from har_symbolic.arrays import Array, Floats, Ints, as_windows
 from har_symbolic.errors import require
-from har_symbolic.symbolic.bags import bagger_for
+from har_symbolic.symbolic.bag_of_words import bagger_for
 from har_symbolic.symbolic.fusion import fit_fusion
 from har_symbolic.symbolic.icons import fit_icons
 from har_symbolic.symbolic.paa import check_frames, paa

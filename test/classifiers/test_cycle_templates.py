@@ -51,7 +51,7 @@ def test_the_right_shape_at_the_size_of_noise_is_unfamiliar():
     frames, labels = cycles(axis=2)
     classifier = CycleTemplateClassifier().fit(frames, labels)
     symbols = classifier.encoder_.encode(np.array([frames[0], frames[0] / 50, frames[0] * 50]))
-    assert classifier.head_.judge(symbols).familiar.tolist() == [True, False, False]
+    assert classifier.head_.predict(symbols).familiar.tolist() == [True, False, False]
 
 
 def test_noise_that_happens_to_look_like_a_stride_stays_a_posture():

@@ -12,8 +12,8 @@ from har_symbolic.classifiers.heads.counts import LEVELS
 from har_symbolic.classifiers.sampling import balanced_sample, inner_folds
 from har_symbolic.errors import HarError
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.examples import cut_examples
-from har_symbolic.model.training import plan_training
+from har_symbolic.training.examples import cut_examples
+from har_symbolic.training.fit import plan_training
 
 
 def tones(cases, channels=3, length=64, noise=0.3, seed=0):
@@ -88,12 +88,12 @@ def test_weights_settle_contradictions_and_zero_leaves_out():
 def test_ordinary_windows_are_familiar_and_others_are_not(fitted):
     X = tones(600, seed=1)[0]
     symbols = fitted.encoder_.encode(X)
-    verdict = fitted.head_.judge(symbols)
-    assert 0.95 < verdict.familiar.mean() < 1
-    assert np.array_equal(verdict.probabilities, fitted.predict_proba(X))
-    assert not fitted.head_.judge(fitted.encoder_.encode(X[:, ::-1])).familiar.any()
+    output = fitted.head_.predict(symbols)
+    assert 0.95 < output.familiar.mean() < 1
+    assert np.array_equal(output.probabilities, fitted.predict_proba(X))
+    assert not fitted.head_.predict(fitted.encoder_.encode(X[:, ::-1])).familiar.any()
     nearest = cdist(LEVELS[symbols["counts"]], fitted.head_.prototypes).min(axis=1)
-    assert fitted.head_.strangeness(symbols) == pytest.approx(nearest / 120 / np.sqrt(2 * 64))
+    assert fitted.head_.ood_distance(symbols) == pytest.approx(nearest / 120 / np.sqrt(2 * 64))
 
 
 def test_a_result_depends_on_neither_the_batch_nor_the_array_type(fitted):
@@ -136,7 +136,7 @@ def test_bad_settings_are_refused(settings, fit, message):
 )
 def test_foreign_symbols_are_refused(fitted, symbols):
     with pytest.raises(HarError, match="same model"):
-        fitted.head_.judge(symbols)
+        fitted.head_.predict(symbols)
 
 
 @pytest.mark.parametrize("name", ["weights", "scales", "biases", "prototypes", "codes"])

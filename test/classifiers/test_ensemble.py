@@ -127,6 +127,6 @@ def test_training_without_jax_names_the_extra(monkeypatch):
 
 
 def test_the_stages_import_no_training_library():
-    code = "import sys, har_symbolic.model.methods.papers; print(*sys.modules)"
+    code = "import sys, har_symbolic.training.methods.papers; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"jax", "sklearn", "pywt"} & set(loaded)

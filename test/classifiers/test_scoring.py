@@ -58,9 +58,9 @@ def test_foreign_symbols_are_refused(fitted):
         rest = {other: symbols[other] for other in symbols if other != name}
         for wrong in (array[..., 1:], array[np.newaxis], np.full(array.shape, np.nan)):
             with pytest.raises(HarError):
-                fitted.head_.judge({**rest, name: wrong})
+                fitted.head_.predict({**rest, name: wrong})
         with pytest.raises(HarError, match=name):
-            fitted.head_.judge(rest)
+            fitted.head_.predict(rest)
 
 
 def test_a_head_with_a_damaged_array_is_refused(fitted):

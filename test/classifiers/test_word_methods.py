@@ -19,11 +19,11 @@ from har_symbolic.classifiers import (
     SAXVSMClassifier,
     WEASELClassifier,
 )
-from har_symbolic.classifiers.heads.bags import term_frequencies
+from har_symbolic.classifiers.heads.bag_of_words import term_frequencies
 from har_symbolic.classifiers.vector_space import tf_idf
 from har_symbolic.classifiers.weasel import chi_squared
 from har_symbolic.symbolic import Icons
-from har_symbolic.symbolic.bags import Bags
+from har_symbolic.symbolic.bag_of_words import Bags
 
 from test.symbolic.signals import gaits
 
@@ -59,7 +59,7 @@ def test_foreign_symbols_are_refused(fitted):
     ((name, good),) = fitted.encoder_.encode(X[:2]).items()
     for symbols in ({}, {name: good[:, 1:]}, {name: good[..., 1:]}, {name: good * np.nan}):
         with pytest.raises(HarError):
-            fitted.head_.judge(symbols)
+            fitted.head_.predict(symbols)
 
 
 @pytest.mark.parametrize("method", ALL)
@@ -82,7 +82,7 @@ def test_the_vocabulary_is_capped_and_words_never_seen_favour_no_class(method):
     assert len(classifier.head_.bagger.vocabulary) == 200
     symbols = classifier.encoder_.encode(X[:2])
     symbols["words"][1] = 0b0011_1100_1100_0011
-    probabilities, familiar = classifier.head_.judge(symbols)
+    probabilities, familiar = classifier.head_.predict(symbols)
     assert familiar.tolist() == [True, False]
     np.testing.assert_allclose(probabilities[1], 1 / 3)
 

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from har_symbolic import load_model
-from har_symbolic.model.methods import all_methods
+from har_symbolic.training.methods import all_methods
 
 from test.labelled import people, take, write_table
 

@@ -4,7 +4,7 @@ import pytest
 from har_symbolic.errors import HarError
 from har_symbolic.evaluation import Protocol
 from har_symbolic.evaluation.folds import split
-from har_symbolic.model.training import plan_training, training_examples
+from har_symbolic.training.fit import plan_training, training_examples
 
 from test.labelled import ACTIVITIES, people, take
 

@@ -3,7 +3,7 @@ import pytest
 
 from har_symbolic import load_model, recognize
 from har_symbolic.errors import HarError
-from har_symbolic.io import wearer
+from har_symbolic.io import simulated_parameters as wearer
 from har_symbolic.io.simulated import simulate
 from har_symbolic.recording import GRAVITY, Bout
 

@@ -8,7 +8,7 @@ import pytest
 
 from har_symbolic import Recording, load_model, recognize, save_model
 from har_symbolic.model.file import model_id
-from har_symbolic.model.methods import all_methods
+from har_symbolic.training.methods import all_methods
 
 FORMATS = Path(__file__).parent / "formats"
 STORED = {

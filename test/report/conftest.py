@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from har_symbolic.model.training import fit_model, plan_training, training_examples
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
 
 from test.report.odd import odd_session
 

@@ -8,9 +8,9 @@ from har_symbolic.evaluation import Protocol, evaluate_method
 from har_symbolic.io.datasets import Dataset
 from har_symbolic.model.model import Card
 from har_symbolic.report import label_colour
-from har_symbolic.report.digest import digest_recording
 from har_symbolic.report.evaluation_page import write_evaluation_page
 from har_symbolic.report.model_page import write_model_page
+from har_symbolic.report.overview import build_overview
 from har_symbolic.report.recording_page import write_recording_page
 
 from test.report.odd import ODD, drawn_texts, odd_session
@@ -35,7 +35,7 @@ def results():
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory, trained, results):
     paths = {kind: tmp_path_factory.mktemp("pages") / "page.html" for kind in KINDS}
-    digest = digest_recording([odd_session()], trained("icons"), None)
+    digest = build_overview([odd_session()], trained("icons"), None)
     write_recording_page(digest, NAME, paths["recording"])
     card = Card(NAME, NAME, (NAME,), NAME, NAME, (), ((NAME, 0.5),), (NAME,))
     write_model_page(replace(trained("scrts"), card=card), "", paths["model"])

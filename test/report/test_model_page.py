@@ -5,11 +5,11 @@ import pytest
 
 from har_symbolic import load_model
 from har_symbolic.model.file import bundled_models, save_model
-from har_symbolic.model.methods import all_methods
 from har_symbolic.model.model import FALLS_METHOD
-from har_symbolic.model.training import fit_model, plan_training, training_examples
 from har_symbolic.report import model_page
 from har_symbolic.report.model_page import write_model_page
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
+from har_symbolic.training.methods import all_methods
 
 from test.report.odd import drawn_texts, odd_session
 

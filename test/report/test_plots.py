@@ -7,9 +7,9 @@ import pytest
 
 from har_symbolic import report
 from har_symbolic.errors import HarError
-from har_symbolic.model.attribution import attribute, attribute_typical
-from har_symbolic.model.examples import cut_examples
+from har_symbolic.report.attribution import attribute, attribute_typical
 from har_symbolic.report.colours import HATCHES, label_patterns
+from har_symbolic.training.examples import cut_examples
 
 from test.report.odd import ODD, odd_session
 

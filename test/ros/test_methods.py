@@ -7,9 +7,9 @@ import pytest
 from har_symbolic import load_model, recognize
 from har_symbolic.io.simulated import simulate
 from har_symbolic.model.file import save_model
-from har_symbolic.model.methods import all_methods
 from har_symbolic.model.model import FALLS_METHOD
-from har_symbolic.model.training import fit_model, plan_training, training_examples
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
+from har_symbolic.training.methods import all_methods
 
 from test.rig import answers, known
 

@@ -3,7 +3,7 @@ import pytest
 
 from har_symbolic import HarError
 from har_symbolic.symbolic import Icons, pack
-from har_symbolic.symbolic.glossary import cell_places, fit_glossary
+from har_symbolic.symbolic.display_words import cell_places, fit_display_words
 from har_symbolic.symbolic.icons import count_icons, icon_cells
 
 NOISE = np.random.default_rng(0).normal(size=(20, 6, 128))
@@ -51,7 +51,7 @@ def test_a_level_shows_unless_each_window_is_normalised_by_itself():
 
 
 def test_the_glossary_spells_a_step():
-    glossary = fit_glossary(NOISE[:, :1])
+    glossary = fit_display_words(NOISE[:, :1])
     step = np.repeat([[-1.0, 1.0]], 64, axis=1)
     assert glossary.sax_words(step) == ["a" * 16 + "d" * 16]
     assert glossary.sfa_words(step)[0][1] == "d"  # minus a sine: a large imaginary part
@@ -62,7 +62,7 @@ def test_the_glossary_spells_a_step():
 @pytest.mark.parametrize("length", [2, 7, 33, 500])
 def test_the_glossary_takes_any_window(channels, length):
     random = np.random.default_rng(0)
-    glossary = fit_glossary([random.normal(size=(channels, size)) for size in (2, 40, 90)])
+    glossary = fit_display_words([random.normal(size=(channels, size)) for size in (2, 40, 90)])
     window = random.normal(size=(channels, length))
     assert [len(word) for word in glossary.sax_words(window)] == [32] * channels
     assert [len(word) for word in glossary.sfa_words(window)] == [8] * channels
@@ -71,14 +71,14 @@ def test_the_glossary_takes_any_window(channels, length):
 
 
 def test_the_image_lights_the_cell_of_the_word_that_occurs():
-    image = fit_glossary(NOISE[:, :1]).image(np.full((1, 128), 9.81))
+    image = fit_display_words(NOISE[:, :1]).image(np.full((1, 128), 9.81))
     lightness = image[2:-2, 2:-2].sum(axis=2).reshape(8, 6, 8, 6).mean(axis=(1, 3))
     assert image.dtype == np.uint8
     assert np.argwhere(lightness > lightness.min()).tolist() == [[7, 7]]
 
 
 def test_cell_places_shrink_the_image_to_a_pixel_a_cell():
-    glossary = fit_glossary(NOISE)
+    glossary = fit_display_words(NOISE)
     image = glossary.image(NOISE[0])
     small = image[np.ix_(*map(cell_places, image.shape[:2]))]
     assert small.shape == (17, 35, 3)
@@ -89,4 +89,4 @@ def test_cell_places_shrink_the_image_to_a_pixel_a_cell():
 
 def test_the_glossary_refuses_other_channels():
     with pytest.raises(HarError, match=r"expected \(cases, 6, time\)"):
-        fit_glossary(NOISE).image(NOISE[0, :3])
+        fit_display_words(NOISE).image(NOISE[0, :3])

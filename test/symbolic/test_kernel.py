@@ -97,8 +97,8 @@ def test_the_search_for_a_prototype_stops_early_without_changing_the_answer(path
     expected = np.sqrt(squares / (2 * 120**2 * 5))
     limit = float(np.median(expected))
     head = CountHead(weights, scales, biases, prototypes, np.arange(9) % 3, limit)
-    assert head.strangeness({"counts": counts}) == pytest.approx(expected)
-    assert np.array_equal(head.judge({"counts": counts}).familiar, expected <= limit)
+    assert head.ood_distance({"counts": counts}) == pytest.approx(expected)
+    assert np.array_equal(head.predict({"counts": counts}).familiar, expected <= limit)
     assert np.array_equal(head.scores({"counts": counts}), levels @ weights.T * scales + biases)
 
 
@@ -107,7 +107,7 @@ def test_an_impossible_count_is_refused(path, place, count):
     counts = np.zeros((2, 48), np.uint8)
     counts[0, place] = count
     with pytest.raises(HarError, match=f"a count is {count}"):
-        head_of(np.ones((3, 48), np.int8)).judge({"counts": counts})
+        head_of(np.ones((3, 48), np.int8)).predict({"counts": counts})
 
 
 def test_threads_share_an_encoder(path):

@@ -11,7 +11,7 @@ import numpy as np
 from har_symbolic.arrays import Array, Floats, softmax
 from har_symbolic.classifiers.heads.scoring import ScoringHead, shaped
 from har_symbolic.errors import HarError, require
-from har_symbolic.stage import Symbols, Verdict
+from har_symbolic.stage import HeadOutput, Symbols
 from har_symbolic.symbolic.dilated import MOST_WORDS, POSITIONS, SPELLINGS
 from har_symbolic.symbolic.kernel import REFERENCE, extension, kernel_path
 
@@ -67,14 +67,14 @@ class CountHead(ScoringHead):
     def scores(self, symbols: Symbols) -> Floats:
         return self._measure(symbols, np.inf)[:, :-1]
 
-    def strangeness(self, symbols: Symbols) -> Floats:
+    def ood_distance(self, symbols: Symbols) -> Floats:
         """Return the Hellinger distance to the nearest prototype, RMS over words: 0 to 1."""
         return hellinger(self._measure(symbols, 0.0)[:, -1], self.weights.shape[1])
 
-    def judge(self, symbols: Symbols) -> Verdict:
+    def predict(self, symbols: Symbols) -> HeadOutput:
         farthest = self.max_strangeness**2 * _SQUARE_A_COUNT * self.weights.shape[1]
         measures = self._measure(symbols, farthest)
-        return Verdict(softmax(self.sharpness * measures[:, :-1]), measures[:, -1] <= farthest)
+        return HeadOutput(softmax(self.sharpness * measures[:, :-1]), measures[:, -1] <= farthest)
 
     def _measure(self, symbols: Symbols, enough: float) -> Floats:
         """Return each window's scores, and last its squared distance to the nearest prototype.

@@ -7,7 +7,7 @@ import numpy as np
 from har_symbolic.arrays import Array, Floats
 from har_symbolic.classifiers.heads.scoring import ScoringHead, shaped, symbol
 from har_symbolic.errors import require
-from har_symbolic.stage import Symbols, Verdict
+from har_symbolic.stage import HeadOutput, Symbols
 from har_symbolic.symbolic.normalise import FLAT
 from har_symbolic.symbolic.sax import mindist
 from har_symbolic.symbolic.words import as_letters
@@ -44,10 +44,10 @@ class TemplateHead(ScoringHead):
         distances = mindist(words, templates, length, self.alphabet)
         return -distances - np.sqrt(length) * self._misfit(symbols)
 
-    def judge(self, symbols: Symbols) -> Verdict:
+    def predict(self, symbols: Symbols) -> HeadOutput:
         probabilities = self.probabilities(symbols)
         best = np.arange(len(probabilities)), probabilities.argmax(axis=1)
-        return Verdict(probabilities, self._misfit(symbols)[best] == 0)
+        return HeadOutput(probabilities, self._misfit(symbols)[best] == 0)
 
     def _misfit(self, symbols: Symbols) -> Floats:
         """How far each cycle's spread lies outside each class's, as the logarithm of a ratio."""

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from har_symbolic.errors import HarError, HarWarning, require
 from har_symbolic.io.archive import File
-from har_symbolic.io.bags import find_bags
 from har_symbolic.io.datasets.selection import included
 from har_symbolic.io.datasets.tree import Found, completed, place_of
 from har_symbolic.io.options import ReadOptions
+from har_symbolic.io.rosbag import find_bags
 from har_symbolic.recording import Recording
 
 
 class _Source(NamedTuple):
-    """The files of one bag or table, and what they hold. ``gyro_guess`` is as in ``Account``."""
+    """The files of one bag or table, and what they hold. ``gyro_guess`` is as in ``ReadLog``."""
 
     bag: Path | None
     files: list[File]
@@ -73,7 +73,7 @@ def _read(bag: Path | None, group: list[File], options: ReadOptions) -> _Source:
     if bag:
         return _Source(bag, group, [read_recording(bag, **{**vars(options), "columns": None})])
     reader = TableReader(group, options)
-    return _Source(bag, group, read_subjects(reader), reader.account.gyro_guess)
+    return _Source(bag, group, read_subjects(reader), reader.read_log.gyro_guess)
 
 
 def _in_one_gyro_unit(sources: list[_Source], options: ReadOptions) -> list[_Source]:

@@ -9,9 +9,9 @@ import numpy as np
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.archive import File
 from har_symbolic.io.options import ReadOptions
-from har_symbolic.io.tables.account import NoSensorError
 from har_symbolic.io.tables.folders import group_files, is_named_for_sensor
 from har_symbolic.io.tables.labels import sittings
+from har_symbolic.io.tables.read_log import NoSensorError
 from har_symbolic.io.tables.reader import TableReader
 from har_symbolic.io.tables.tracks import Rows
 from har_symbolic.recording import Recording
@@ -93,7 +93,7 @@ def _shared_start(names: Sequence[str]) -> str:
 
 
 def _all_rows(reader: TableReader) -> Rows:
-    require(not reader.account.doubts, "; ".join(reader.account.doubts))
+    require(not reader.read_log.doubts, "; ".join(reader.read_log.doubts))
     parts = list(reader.rows())
     labels, subjects = (
         None if column[0] is None else np.concatenate(column)

@@ -12,7 +12,6 @@ import pandas as pd
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.archive import File
 from har_symbolic.io.options import ReadOptions
-from har_symbolic.io.tables.account import SEVERAL_SUBJECTS, Account, NoSensorError
 from har_symbolic.io.tables.cells import texts
 from har_symbolic.io.tables.clock import typical_step
 from har_symbolic.io.tables.folders import (
@@ -24,6 +23,7 @@ from har_symbolic.io.tables.folders import (
 from har_symbolic.io.tables.labels import bouts_of
 from har_symbolic.io.tables.layout import SEPARATORS
 from har_symbolic.io.tables.names import Kind, kind_of
+from har_symbolic.io.tables.read_log import SEVERAL_SUBJECTS, NoSensorError, ReadLog
 from har_symbolic.io.tables.sensors import Sensor, choose_sensors, find_sensors, refuse_epochs
 from har_symbolic.io.tables.si import Converter
 from har_symbolic.io.tables.table import Table
@@ -38,25 +38,25 @@ class TableReader:
     """Works out what its files hold when it is made; ``rows`` can then be read once."""
 
     def __init__(self, files: Sequence[File], options: ReadOptions) -> None:
-        self.account = Account()
+        self.read_log = ReadLog()
         self._rate_hz = options.rate_hz
         self._step_s = 0.0
         self._subjects: set[str] = set()
         self._spellings: dict[tuple[int, str], str] = {}
         # Wild values are passed on for the stream cleaner to count, not reported by NumPy.
         with np.errstate(all="ignore"):
-            sensors = _open_sensors(files, options, self.account)
+            sensors = _open_sensors(files, options, self.read_log)
             _check_guesses(sensors)
-            _describe(sensors[0].table, self.account)
-            merged = merge(plan_tracks(sensors, options.rate_hz, self.account))
+            _describe(sensors[0].table, self.read_log)
+            merged = merge(plan_tracks(sensors, options.rate_hz, self.read_log))
             first = next(merged, None)
             if first is None:
                 raise HarError(f"{files[0].path} has no whole row of numbers; export it again")
             self._source = chain([first], merged)
-            self._convert = Converter(sensors, first, apple_sign(files), options, self.account)
+            self._convert = Converter(sensors, first, apple_sign(files), options, self.read_log)
         lead = sensors[0].table.file.path
         if len(files) == 1 and not options.scale and is_beside_apple_metadata(files[0]):
-            self.account.warn(
+            self.read_log.warn(
                 f"the Metadata.csv beside {lead.name} names iOS, whose acceleration has the "
                 "opposite sign; give the whole folder, so that the sign is turned"
             )
@@ -83,7 +83,7 @@ class TableReader:
         subjects = set() if rows.subjects is None else set(rows.subjects) - {""}
         self._subjects = subjects if apart else set(sorted(self._subjects | subjects)[:2])
         if len(self._subjects) > 1:
-            self.account.warn(f"{self.name} {SEVERAL_SUBJECTS}")
+            self.read_log.warn(f"{self.name} {SEVERAL_SUBJECTS}")
         with np.errstate(all="ignore"):
             if rows.labels is not None:
                 self._step_s = typical_step(rows.times) or self._step_s
@@ -95,7 +95,7 @@ class TableReader:
             bouts=bouts,
             subject=subjects.pop() if len(subjects) == 1 else "",
             name=self.name,
-            warnings=self.account.new_warnings(),
+            warnings=self.read_log.new_warnings(),
         )
 
     def _check_spellings(self, rows: Rows) -> None:
@@ -106,23 +106,23 @@ class TableReader:
                     len(self._spellings) < _MOST_NAMES
                     and self._spellings.setdefault(key, text) != text
                 ):
-                    self.account.warn(
+                    self.read_log.warn(
                         f"{self.name} has names that look alike but count as different, "
                         f"such as {self._spellings[key]!r} and {text!r}; spell each one way"
                     )
 
 
-def _open_sensors(files: Sequence[File], options: ReadOptions, account: Account) -> list[Sensor]:
+def _open_sensors(files: Sequence[File], options: ReadOptions, read_log: ReadLog) -> list[Sensor]:
     tables, sensors, problems = [], [], []
     for file in [file for file in files if len(files) == 1 or not is_metadata(file)]:
         try:
-            table = Table(file, options.column_names, account.warn)
+            table = Table(file, options.column_names, read_log.warn)
             refuse_epochs(table)
             sensors += find_sensors(table)
             tables.append(table)
         except HarError as error:
             if len(files) == 1 or is_inertial(file):
-                account.warn(f"a file was left out: {error}")
+                read_log.warn(f"a file was left out: {error}")
                 problems.append(error)
     if chosen := choose_sensors(sensors):
         return chosen
@@ -163,20 +163,20 @@ def _check_guesses(sensors: Sequence[Sensor]) -> None:
         table.warn(f"{table.name}: {', '.join(axes[:3])} make no whole gyroscope; none was read")
 
 
-def _describe(table: Table, account: Account) -> None:
+def _describe(table: Table, read_log: ReadLog) -> None:
     layout = table.layout
-    account.facts["table"] = (
+    read_log.facts["table"] = (
         f"{len(table.names)} columns; separator: {SEPARATORS[layout.separator]}; decimal mark: "
         f"{'comma' if layout.decimal == ',' else 'point'}; "
         f"lines above the rows: {len(layout.titles)}"
     )
     for role in ("label", "subject"):
         if (column := table.column_for(role)) is not None:
-            account.facts[f"{role} column"] = table.title(column)
+            read_log.facts[f"{role} column"] = table.title(column)
     if (column := table.column_for("device")) is not None:
         devices = texts(table.head[column].iloc[:1000].dropna())
         if np.count_nonzero(devices[1:] != devices[:-1]) > 10:
-            account.doubts.append(
+            read_log.doubts.append(
                 f"{table.name} mixes the rows of several devices ({table.title(column)}); "
                 "export one file for each"
             )

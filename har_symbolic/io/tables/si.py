@@ -8,10 +8,10 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.io.options import ReadOptions
-from har_symbolic.io.tables.account import Account
 from har_symbolic.io.tables.clock import typical_step
 from har_symbolic.io.tables.conversion import Conversion, convert_acceleration, convert_rotation
 from har_symbolic.io.tables.names import Kind
+from har_symbolic.io.tables.read_log import ReadLog
 from har_symbolic.io.tables.sensors import Sensor
 from har_symbolic.io.tables.tracks import Rows
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE
@@ -29,9 +29,9 @@ class Converter:
         first: Rows,
         apple: bool | None,
         options: ReadOptions,
-        account: Account,
+        read_log: ReadLog,
     ) -> None:
-        self._options, self._account = options, account
+        self._options, self._read_log = options, read_log
         self._sensors = {sensor.kind: sensor for sensor in sensors}
         edges = np.cumsum([len(sensor.columns) for sensor in sensors])[:-1]
         self._first = dict(zip(self._sensors, np.split(first.values, edges, axis=1), strict=True))
@@ -47,7 +47,7 @@ class Converter:
         if plain := self._sensors.get(None):
             self.channels += tuple(plain.table.names[column].text for column in plain.columns)
             self._factors[None] = np.full(len(plain.columns), options.scale_of(""))
-            account.facts["other channels"] = f"{plain.title}: plain numbers"
+            read_log.facts["other channels"] = f"{plain.title}: plain numbers"
 
     def __call__(self, values: Floats) -> Floats:
         """Turn the sensors' columns, side by side, into ``channels``."""
@@ -76,25 +76,25 @@ class Converter:
         sensor, values = self._sensors[Kind.ROTATION], self._first[Kind.ROTATION]
         found = convert_rotation(sensor, values, whole, step_s, si, self._options)
         self._accept(Kind.ROTATION, found)
-        self._account.gyro_guess = found.guess
+        self._read_log.gyro_guess = found.guess
 
     def _accept(self, kind: Kind, found: Conversion, sign: float = 1.0) -> None:
         sensor = self._sensors[kind]
         several = len({other.table for other in self._sensors.values()}) > 1
         place = f" of {sensor.table.name}" if several else ""
         self._factors[kind] = sign * found.factors
-        self._account.facts[kind.value] = f"{sensor.title}{place}: {found.unit} ({found.reason})"
-        self._account.warn(found.warning)
+        self._read_log.facts[kind.value] = f"{sensor.title}{place}: {found.unit} ({found.reason})"
+        self._read_log.warn(found.warning)
         if found.doubt:
-            self._account.doubts.append(found.doubt)
+            self._read_log.doubts.append(found.doubt)
 
     def _sign(self, lead: Sensor, gravity: Sensor | None, apple: bool | None) -> float:
         if apple or (apple is None and re.search(_APPLE_NAMES, lead.words)):
             source = "the metadata names iOS" if apple else "the headers are Core Motion's"
-            self._account.facts["sign"] = f"acceleration was negated, as in REP-145 ({source})"
+            self._read_log.facts["sign"] = f"acceleration was negated, as in REP-145 ({source})"
             return -1.0
         if gravity and apple is None:
-            self._account.warn(
+            self._read_log.warn(
                 f"gravity was added from {gravity.title} of {gravity.table.name}, with Android's "
                 "sign; for an iPhone keep Metadata.csv beside it, or give --scale=-1,1"
             )

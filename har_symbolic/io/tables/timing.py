@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from har_symbolic.errors import HarError, require
-from har_symbolic.io.tables.account import Account
 from har_symbolic.io.tables.clock import Clock, find_clock
+from har_symbolic.io.tables.read_log import ReadLog
 from har_symbolic.io.tables.sensors import Sensor
 from har_symbolic.io.tables.table import Table
 from har_symbolic.io.tables.tracks import Track
 
 
-def plan_tracks(sensors: Sequence[Sensor], rate_hz: float | None, account: Account) -> list[Track]:
+def plan_tracks(sensors: Sequence[Sensor], rate_hz: float | None, read_log: ReadLog) -> list[Track]:
     """Return the tracks, whose sensors are in the order given."""
     clocks = _clocks(sensors)
     mergeable = len(set(clocks)) > 1 and all(clock and clock.advances for clock in clocks)
@@ -26,11 +26,11 @@ def plan_tracks(sensors: Sequence[Sensor], rate_hz: float | None, account: Accou
         "only some of the sensors have times; give --rate to pair them row by row",
     )
     if rate_hz:
-        account.facts["time"] = f"{rate_hz:g} Hz (from --rate)"
+        read_log.facts["time"] = f"{rate_hz:g} Hz (from --rate)"
     elif isinstance(timings[0], Clock):
-        account.facts["time"] = timings[0].describe()
+        read_log.facts["time"] = timings[0].describe()
     else:
-        account.facts["time"] = f"{timings[0]:g} Hz (from the title)"
+        read_log.facts["time"] = f"{timings[0]:g} Hz (from the title)"
     tracks: list[Track] = []
     for sensor, timing in zip(sensors, timings, strict=True):
         track = Track((sensor,), timing, _is_sparse(sensor, sensors))

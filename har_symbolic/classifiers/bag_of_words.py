@@ -1,0 +1,129 @@
+"""What the classifiers on bags of words share."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from har_symbolic.arrays import Array, Floats, Ints
+from har_symbolic.classifiers.heads.bag_of_words import BagHead
+from har_symbolic.classifiers.scoring import ScoringClassifier
+from har_symbolic.errors import require
+from har_symbolic.symbolic.bag_of_words import BagBuilder, bagger_for
+from har_symbolic.symbolic.fusion import fit_fusion
+from har_symbolic.symbolic.ranges import check_positive
+from har_symbolic.symbolic.sfa import fit_sfa
+from har_symbolic.symbolic.sliding import WordEncoder, fit_word_encoder
+from har_symbolic.symbolic.words import Speller, check_word
+
+
+class BagClassifier(ScoringClassifier):
+    """Fuses the axes, spells every sub-window, and fits a head on the bags of those words.
+
+    Settings that every subclass has:
+
+    - ``subwindow_s`` at ``rate_hz``: the span of one word, or several spans. It is stretched where
+      it has too few samples for a word, and cut to the window where it is longer.
+    - ``word_length`` letters from ``alphabet``.
+    - ``fusion``: ``stack``, ``magnitude`` or ``pca``.
+    - ``numerosity_reduction``: a run of one word counts once.
+    - ``max_words``: the cap on the vocabulary.
+    - ``channels``: names for ``telling_words``.
+    """
+
+    _derivatives: ClassVar[bool] = False
+    bigrams: bool = False
+    subwindow_s: Any
+    word_length: int
+    alphabet: int
+    fusion: str
+    numerosity_reduction: bool
+    max_words: int
+    rate_hz: float
+    channels: Sequence[str] | None
+    head_: BagHead
+
+    def telling_words(self, count: int = 5) -> dict[Any, list[str]]:
+        """Map each class to the words that most favour it, such as ``ax bcddcbaa``."""
+        check_is_fitted(self, "head_")
+        return dict(zip(self.classes_.tolist(), self.head_.telling_words(count), strict=True))
+
+    def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Speller:
+        raise NotImplementedError
+
+    def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> BagHead:
+        """Learn ``bagger``'s vocabulary, and the head."""
+        raise NotImplementedError
+
+    def _fit_scorer(self, windows: Floats, codes: Ints) -> tuple[WordEncoder, BagHead]:
+        encoder = fit_word_encoder(
+            windows,
+            fit_fusion(windows, self.fusion, self._derivatives),
+            self._subwindows(windows.shape),
+            lambda series, subwindow: self._fit_speller(series, codes, subwindow),
+        )
+        bagger = bagger_for(encoder, self.channels, self.numerosity_reduction, self.bigrams)
+        return encoder, self._fit_head(bagger, encoder.encode(windows)["words"], codes)
+
+    def _subwindows(self, shape: tuple[int, ...]) -> list[int]:
+        check_word(self.word_length, self.alphabet)
+        check_positive(self.rate_hz, "rate_hz")
+        spans = self.subwindow_s if np.ndim(self.subwindow_s) else [self.subwindow_s]
+        require(len(spans), "subwindow_s is empty; give at least one span, in seconds")
+        for span in spans:
+            check_positive(span, "subwindow_s")
+        least, length = self.word_length + 1, shape[2]
+        require(
+            length >= least,
+            f"windows of {length} samples are too short for words of {self.word_length} letters; "
+            f"expected (cases, channels, time) with time at least {least}, got {shape}. "
+            "Use longer windows or a smaller word_length",
+        )
+        return sorted({round(np.clip(span * self.rate_hz, least, length)) for span in spans})
+
+
+class SFABagClassifier(BagClassifier):
+    """The settings of BOSS and BOSS VS.
+
+    ``keep_mean`` makes a sub-window's mean its first letter, ``scale`` divides by its standard
+    deviation, and ``binning`` is ``equal-depth``, ``equal-width`` or ``information-gain``.
+    """
+
+    def __init__(
+        self,
+        subwindow_s: float = 1.0,
+        word_length: int = 8,
+        alphabet: int = 4,
+        fusion: str = "stack",
+        numerosity_reduction: bool = True,
+        keep_mean: bool = True,
+        scale: bool = True,
+        binning: str = "equal-depth",
+        max_words: int = 100_000,
+        rate_hz: float = 50.0,
+        channels: Sequence[str] | None = None,
+    ) -> None:
+        self.subwindow_s = subwindow_s
+        self.word_length = word_length
+        self.alphabet = alphabet
+        self.fusion = fusion
+        self.numerosity_reduction = numerosity_reduction
+        self.keep_mean = keep_mean
+        self.scale = scale
+        self.binning = binning
+        self.max_words = max_words
+        self.rate_hz = rate_hz
+        self.channels = channels
+
+    def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Speller:
+        return fit_sfa(
+            series,
+            codes,
+            subwindow=subwindow,
+            word_length=self.word_length,
+            alphabet=self.alphabet,
+            keep_mean=self.keep_mean,
+            scale=self.scale,
+            binning=self.binning,
+        )

@@ -1,0 +1,171 @@
+"""All that a page says of a recording, gathered in one pass that keeps no samples."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event
+from har_symbolic.arrays import Floats
+from har_symbolic.errors import require
+from har_symbolic.io.summary import Summary, summarise
+from har_symbolic.model.model import Model
+from har_symbolic.recording import Recording
+from har_symbolic.report.trace import Trace
+from har_symbolic.runtime.branches import Results
+from har_symbolic.runtime.pipeline import Pipeline
+
+_STEP_BACK_S = 0.2
+"""Less than any step back that restarts recognition."""
+_TOUCHING_S = 1e-3
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A stretch with one label, in seconds from the first sample. Only a gait has steps."""
+
+    start: float
+    end: float
+    label: str
+    cadence_hz: float = 0.0
+    steps: int = 0
+
+    @property
+    def duration_s(self) -> float:
+        """How long it lasted."""
+        return self.end - self.start
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """``intervals`` cover the whole recording, in order: bouts, ``uncertain`` and ``unknown``.
+
+    ``fall_events`` are the falls and what followed them. ``unwatched`` says why falls were not
+    looked for, if they were not.
+    """
+
+    model: Model
+    summary: Summary
+    trace: Trace
+    intervals: list[Interval]
+    fall_events: list[Event]
+    unwatched: str
+    warnings: list[str]
+
+    @property
+    def duration_s(self) -> float:
+        """From the first sample to the end of the last."""
+        return self.intervals[-1].end
+
+    @property
+    def intervals_by_label(self) -> dict[str, list[Interval]]:
+        """Group the intervals: the longest activity first, and the reserved labels last."""
+        groups: dict[str, list[Interval]] = {}
+        for interval in self.intervals:
+            groups.setdefault(interval.label, []).append(interval)
+
+        def rank(label: str) -> tuple[bool, bool, float]:
+            return label == UNKNOWN, label == UNCERTAIN, -sum(s.duration_s for s in groups[label])
+
+        return {label: groups[label] for label in sorted(groups, key=rank)}
+
+
+def build_overview(
+    chunks: Iterable[Recording], model: Model, falls: Model | None, vote: int | None = None
+) -> Overview:
+    """Recognise a recording as ``classify`` does."""
+    rest = iter(chunks)
+    first = next(rest, None)
+    require(first, "the recording holds no samples; see what was read with har-symbolic inspect")
+    assert first is not None
+    unwatched = "" if falls else "the falls model was turned off"
+    if falls and not set(falls.channels) <= set(first.channels):
+        falls, unwatched = None, "the recording has no accelerometer"
+    pipeline = Pipeline(model, first.channels, falls, vote=vote)
+    notes = _Collector(pipeline, Trace(first.channels, model.rate_hz))
+    summary = summarise(notes.follow(chain([first], rest)))
+    pipeline.stream.check_rate()
+    require(
+        notes.trace.duration_s,
+        "the recording has too few stamped samples; see what was read with har-symbolic inspect",
+    )
+    if "falls" in pipeline.stream.problems():
+        unwatched = "some or all of the recording is too slow for the falls model"
+    warnings = [*notes.warnings, *pipeline.stream.closing_remarks()]
+    return Overview(
+        model, summary, notes.trace, notes.intervals(), notes.falls, unwatched, warnings
+    )
+
+
+class _Collector:
+    """Keeps the events, and the stretches that some window covered, on the trace's clock."""
+
+    def __init__(self, pipeline: Pipeline, trace: Trace) -> None:
+        self._pipeline, self.trace = pipeline, trace
+        self._bouts: list[Interval] = []
+        self._covered: list[list[float]] = []
+        self.falls: list[Event] = []
+        self.warnings: list[str] = []
+
+    def follow(self, chunks: Iterable[Recording]) -> Iterator[Recording]:
+        """Recognise each chunk, and pass it on."""
+        for chunk in chunks:
+            self.warnings += chunk.warnings
+            timed = np.flatnonzero(np.isfinite(chunk.times))
+            backs = timed[1:][np.diff(chunk.times[timed]) < -_STEP_BACK_S]
+            for part in zip(
+                np.split(chunk.times, backs), np.split(chunk.samples, backs), strict=True
+            ):
+                self._push(*part)
+            yield chunk
+        self._keep(self._pipeline.finish(), self.trace.offset_s)
+
+    def intervals(self) -> list[Interval]:
+        """Fill the time between bouts: uncertain where a window covered it, and else unknown."""
+        covered = np.reshape(self._covered, (-1, 2))
+        duration_s = max(self.trace.duration_s, covered.max(initial=0))
+        intervals: list[Interval] = []
+        now = 0.0
+        for bout in sorted(self._bouts, key=lambda bout: bout.start):
+            intervals += [*_between(now, bout.start, covered), bout]
+            now = bout.end
+        return intervals + _between(now, float(duration_s), covered)
+
+    def _push(self, times: Floats, samples: Floats) -> None:
+        offset_s = self.trace.offset_s
+        self.trace.push(times, samples)
+        if self.trace.offset_s != offset_s:  # What is still open belongs to the old clock.
+            self._keep(self._pipeline.finish(), offset_s)
+        self._keep(self._pipeline.push(times, samples), self.trace.offset_s)
+
+    def _keep(self, results: Results, offset_s: float) -> None:
+        for window in results.predictions:
+            start, end = window.start + offset_s, window.end + offset_s
+            if self._covered and start <= self._covered[-1][1] + _TOUCHING_S:
+                self._covered[-1][1] = max(end, self._covered[-1][1])
+            else:
+                self._covered.append([start, end])
+        for event in results.events:
+            time = event.time + offset_s
+            if event.kind == "ended":
+                duration_s, cadence_hz, steps = (
+                    float(event.details.get(key, 0))
+                    for key in ("duration_s", "cadence_hz", "steps")
+                )
+                start = max(time - duration_s, 0.0)
+                self._bouts.append(Interval(start, time, event.label, cadence_hz, int(steps)))
+            elif event.kind != "started":
+                self.falls.append(replace(event, time=time))
+
+
+def _between(start: float, end: float, covered: Floats) -> list[Interval]:
+    """Cut a stretch at the edges of ``covered``, which are rising pairs."""
+    edges = covered.ravel()
+    first, last = np.searchsorted(edges, [start, end], side="right").tolist()
+    cuts = [start, *edges[first:last].tolist(), end]
+    return [
+        Interval(cuts[at], cuts[at + 1], UNCERTAIN if (first + at) % 2 else UNKNOWN)
+        for at in range(len(cuts) - 1)
+        if cuts[at + 1] - cuts[at] > _TOUCHING_S
+    ]

@@ -1,0 +1,111 @@
+"""The door for inner messages: only whole ones, made with our own model, get in."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+from har_symbolic.errors import HarError
+from har_symbolic.ros import topics
+from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, explain_silence
+from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, decode_packet
+from har_symbolic.ros.timeouts import Moment
+from har_symbolic.ros.wearer import Wearer
+
+
+class PacketInput:
+    """Receives one wearer's packets for each branch, and hands the good ones to ``handle``."""
+
+    def __init__(
+        self,
+        wearer: Wearer,
+        sources: tuple[topics.Topic, ...],
+        upstream: str,
+        handle: Callable[[int, Packet], None],
+    ) -> None:
+        self._wearer, self._sources, self._upstream, self._handle = (
+            wearer,
+            sources,
+            upstream,
+            handle,
+        )
+        self._counts: Counter[str] = Counter(received=0, refused=0, wrong_model=0, lost=0)
+        self._meter = RateMeter()
+        self._next: list[int | None] = [None, None]
+        self._heard: Moment | None = None
+        self._latency_s = 0.0
+        self._trouble: dict[str, tuple[float, Health]] = {}
+
+    @property
+    def packets(self) -> tuple[int, int]:
+        """Each branch's next sequence number."""
+        return self._next[0] or 0, self._next[1] or 0
+
+    def listen(self) -> None:
+        """Subscribe. What was sent while we did not listen is not lost."""
+        self._next, self._heard = [None, None], None
+        for branch, source in enumerate(self._sources):
+            self._wearer.subscribe(source, partial(self._receive, branch))
+
+    def health(self, now: float) -> Health:
+        """Say how the input stands, the worst news first."""
+        values = {
+            "input_rate_hz": self._meter.rate_hz(self._counts["received"]),
+            **self._counts,
+            "latency_ms": round(1e3 * self._latency_s, 2),
+        }
+        recent = [health for until, health in self._trouble.values() if now < until]
+        node = self._wearer.node
+        if recent:
+            worst = max(recent, key=lambda health: health.level)
+            return worst._replace(values=values)
+        if self._heard is None or node.timeouts.has_passed(
+            self._heard, node.branches[0].model.front.period_s + SILENCE_S
+        ):
+            silent_s = None if self._heard is None else now - self._heard.wall
+            fix = f"see the diagnostics of the {self._upstream} node"
+            text = explain_silence(node, self._wearer.subscriptions[0], silent_s, fix)
+            return Health(STALE, text, values)
+        return Health(OK, "ok", values)
+
+    def _receive(self, branch: int, raw: bytes) -> None:
+        self._counts["received"] += 1
+        try:
+            packet = decode_packet(raw)
+            if self._is_ours(branch, packet):
+                self._handle(branch, packet)
+                self._latency_s = time.time() - packet.received
+        except (HarError, LookupError, ValueError, TypeError) as error:
+            topic = self._wearer.subscriptions[branch].topic_name
+            text = f"refused a message on {topic}: {error}; find what else publishes there"
+            self._note("refused", WARN, text)
+        self._wearer.tell_progress()
+
+    def _is_ours(self, branch: int, packet: Packet) -> bool:
+        expected, self._next[branch] = self._next[branch], packet.sequence + 1
+        branches = self._wearer.node.branches
+        if branch >= len(branches):
+            return False  # Falls are off in this node.
+        ours = branches[branch]
+        if packet.model_id != ours.id:
+            parameter = "falls" if branch else "model"
+            text = (
+                f"different models: the {self._upstream} node uses {packet.model_id}, and this one "
+                f"{ours.id} ({ours.name}); give all three nodes the same {parameter}"
+            )
+            self._note("wrong_model", ERROR, text, kind=f"model {branch}")
+            return False
+        self._trouble.pop(f"model {branch}", None)
+        if expected is not None and packet.sequence > expected:
+            text = f"messages from the {self._upstream} node were lost; check the network and load"
+            self._note("lost", WARN, text, packet.sequence - expected)
+        if packet.falls_id != self._wearer.node.falls_id:
+            text = "falls are not detected: the nodes differ in falls; give all three the same"
+            self._trouble["falls"] = time.monotonic() + LINGER_S, Health(ERROR, text)
+        if not branch:
+            self._heard = self._wearer.node.timeouts.now()
+        return True
+
+    def _note(self, counter: str, level: int, text: str, count: int = 1, kind: str = "") -> None:
+        self._counts[counter] += count
+        self._trouble[kind or counter] = time.monotonic() + LINGER_S, Health(level, text)

@@ -1,0 +1,1 @@
+"""One pipeline a wearer, its branches, and the recogniser that wraps it."""

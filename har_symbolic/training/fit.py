@@ -1,0 +1,166 @@
+"""From labelled recordings to a model."""
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
+from har_symbolic.activity.vote import MajorityVote
+from har_symbolic.errors import HarWarning, require
+from har_symbolic.model.class_means import fit_class_means
+from har_symbolic.model.model import Card, Model
+from har_symbolic.preprocessing.filters import Filters, usable_cutoff
+from har_symbolic.preprocessing.frontend import Frontend
+from har_symbolic.recording import Recording
+from har_symbolic.symbolic.display_words import fit_display_words
+from har_symbolic.training.auto_settings import auto_estimator_settings, follow, passed_checks
+from har_symbolic.training.examples import Examples, cut_examples
+from har_symbolic.training.method import Method, Recipe
+from har_symbolic.training.methods import find_method
+from har_symbolic.training.settings import checked_settings, estimator_class
+
+FEWEST_WINDOWS = 5
+"""What an activity needs, so that some can be held out and some remain that do not touch them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A method with every setting decided, and nothing learned yet."""
+
+    method: Method
+    recipe: Recipe
+    front: Frontend
+    vote: MajorityVote
+    estimator: Any
+
+
+def plan_training(
+    method_name: str, recordings: Sequence[Recording], settings: Mapping[str, Any] | None = None
+) -> Plan:
+    """Decide the settings: the user's, else the method's, else those that follow the data."""
+    method = find_method(method_name)
+    settings = checked_settings(method, settings or {})
+    chosen = {name: settings.pop(name) for name in asdict(method.recipe) if name in settings}
+    recipe = replace(method.recipe, **chosen)
+    _check_ranges(recipe)
+    vote = MajorityVote(recipe.vote, recipe.centred, recipe.min_confidence)
+    recordings = [recording for recording in recordings if recording.bouts]
+    _check_labels({bout.label for recording in recordings for bout in recording.bouts})
+    recipe = follow(method, recipe, chosen, recordings)
+    assert recipe.rate_hz and recipe.channels
+    filters = Filters(recipe.median, usable_cutoff(recipe.lowpass_hz, recipe.rate_hz))
+    front = Frontend(
+        recipe.rate_hz, recipe.channels, filters, method.segmenter(recipe), method.checks
+    )
+    front = replace(front, checks=passed_checks(front, recordings))
+    estimator = estimator_class(method)(**method.settings)
+    followed = auto_estimator_settings(estimator.get_params(), method.recipe, recipe, chosen)
+    return Plan(method, recipe, front, vote, estimator.set_params(**followed | settings))
+
+
+def _check_ranges(recipe: Recipe) -> None:
+    require(0 <= recipe.overlap < 1, f"overlap must be from 0 to under 1, got {recipe.overlap}")
+    require(0 <= recipe.trim < 0.5, f"trim must be from 0 to under 0.5, got {recipe.trim}")
+    require(
+        recipe.window_s is None or 0 < recipe.window_s <= 86_400,
+        f"window_s must be above 0 and at most a day, got {recipe.window_s}",
+    )
+
+
+def _check_labels(labels: set[str]) -> None:
+    for label in (UNCERTAIN, UNKNOWN):
+        require(
+            label not in labels,
+            f"the label {label!r} is reserved for the model's own doubt; rename that activity, "
+            "or leave its label empty to leave it out",
+        )
+    require(
+        len(labels) > 1,
+        f"training needs two activities or more, and the data has "
+        f"{f'only {min(labels)!r}' if labels else 'none'}; add recordings of another",
+    )
+
+
+def training_examples(
+    plan: Plan, recordings: Sequence[Recording], unlabelled: bool = False
+) -> Examples:
+    """Cut the plan's windows, and see that every activity has enough."""
+    examples = cut_examples(
+        plan.front, recordings, plan.recipe.trim, unlabelled, plan.method.labeller
+    )
+    counts = Counter(examples.labels[examples.labelled].tolist())
+    activities = {bout.label for recording in recordings for bout in recording.bouts}
+    labels = set(counts) if plan.method.labeller else activities
+    if plan.front.segmenter.period:
+        require_enough(plan.front, examples, labels)
+    scarce = [label for label in sorted(labels) if counts[label] < FEWEST_WINDOWS]
+    # Cycles and impacts come only with some activities, however long the others are recorded.
+    require(
+        len(labels) - len(scarce) > 1,
+        f"{plan.method.name} needs {FEWEST_WINDOWS} segments each of two classes, and found "
+        f"{', '.join(f'{n} of {label!r}' for label, n in counts.items()) or 'none'}; "
+        "record more, or choose another --method",
+    )
+    if not scarce:
+        return examples
+    warnings.warn(
+        f"{plan.method.name} finds under {FEWEST_WINDOWS} segments in {', '.join(scarce)}, "
+        "so those are left out",
+        HarWarning,
+        stacklevel=2,
+    )
+    rest = replace(examples, labels=np.where(np.isin(examples.labels, scarce), "", examples.labels))
+    return rest if unlabelled else rest.take(rest.labelled)
+
+
+def require_enough(front: Frontend, examples: Examples, labels: Iterable[str]) -> None:
+    """Refuse activities with too few fixed windows, saying how long one more take must be."""
+    window_s = front.segmenter.longest / front.rate_hz
+    counts = Counter(examples.labels.tolist())
+    needs = [
+        f"{label!r} has {counts[label]} and needs "
+        f"{math.ceil(window_s + (FEWEST_WINDOWS - counts[label] - 1) * front.period_s)} s more"
+        for label in sorted(labels)
+        if counts[label] < FEWEST_WINDOWS
+    ]
+    require(
+        not needs,
+        f"too little data: an activity needs {FEWEST_WINDOWS} whole windows of {window_s:.3g} s, "
+        f"but {', '.join(needs)}; record at least that much, without a break",
+    )
+
+
+def fit_estimator(estimator: Any, examples: Examples, **fit: Any) -> Any:
+    """Fit a copy of any scikit-learn estimator, naming the people if it can keep them apart."""
+    from sklearn.base import clone
+    from sklearn.utils.validation import has_fit_parameter
+
+    if has_fit_parameter(estimator, "groups") and len(set(examples.subjects)) > 1:
+        fit = {"groups": examples.subjects, **fit}
+    return clone(estimator).fit(examples.windows, examples.labels, **fit)
+
+
+def assemble(plan: Plan, fitted: Any, examples: Examples, card: Card | None = None) -> Model:
+    """Put a fitted estimator's stages together with the rest of the recipe."""
+    glossary = fit_display_words(examples.windows)
+    return Model(
+        method=plan.method.name,
+        front=plan.front,
+        encoder=fitted.encoder_,
+        head=fitted.head_,
+        labels=tuple(str(label) for label in fitted.classes_),
+        vote=plan.vote,
+        glossary=glossary,
+        card=card or Card(),
+        portraits=fit_class_means(glossary, fitted.encoder_, examples.windows, examples.labels),
+    )
+
+
+def fit_model(plan: Plan, examples: Examples, card: Card | None = None, **fit: Any) -> Model:
+    """Fit the plan's estimator on labelled examples, and return the whole model."""
+    return assemble(plan, fit_estimator(plan.estimator, examples, **fit), examples, card)
