@@ -124,7 +124,7 @@ def main() -> None:
     for name, table in tables.items():
         entries = "".join(f'    "{label}": {value},\n' for label, value in table.items())
         text += f"{name} = {{\n{entries}}}\n"
-    (ROOT / "har_symbolic" / "io" / "wearer.py").write_text(text + "# fmt: on\n")
+    (ROOT / "har_symbolic" / "io" / "simulated_parameters.py").write_text(text + "# fmt: on\n")
 
 
 if __name__ == "__main__":
