@@ -18,7 +18,6 @@ from har_symbolic.evaluation.saved import file_size
 from har_symbolic.io.datasets import read_dataset
 from har_symbolic.model.model import FALLS_METHOD, Model
 from har_symbolic.preprocessing.frontend import Span
-from har_symbolic.runtime.branches import judge
 from har_symbolic.symbolic.kernel import PATHS, VARIABLE
 from har_symbolic.training.examples import Examples, cut_examples
 from har_symbolic.training.fit import assemble, fit_estimator, plan_training, training_examples
@@ -51,7 +50,7 @@ def singly(windows: Sequence[Floats]) -> list[Floats]:
 
 def label(model: Model, windows: Floats) -> object:
     """Do what the symbolic and classifier nodes do between them, messages aside."""
-    return judge(model, [Span(0.0, 1.0, 0)] * len(windows), model.encode(windows))
+    return model.score([Span(0.0, 1.0, 0)] * len(windows), model.encode(windows))
 
 
 def against(work: str, ours: float, theirs: float, peer: str, target: str) -> list[str]:
@@ -100,7 +99,7 @@ def method_row(name: str, recordings: Sequence[Recording]) -> list[str]:
         examples, start = training_examples(plan, recordings), time.process_time()
         fitted, windows = fit_estimator(plan.estimator, examples), examples.windows
         fit = f"{time.process_time() - start:.1f}"
-        model = assemble(plan, fitted, examples) if plan.method.stages else None
+        model = assemble(plan, fitted, examples) if plan.method.deployable else None
     work = partial(label, model) if model else fitted.predict
     alike = not isinstance(windows, list)
     return [

@@ -25,13 +25,16 @@ class Bout:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """``times`` in seconds, shape (n,), and ``samples``, shape (n, len(channels)).
+    """Stamped samples. Acceleration is in m/s² and includes gravity; rotation is in rad/s.
 
-    Acceleration is in m/s² and includes gravity; rotation is in rad/s. Channels with other
-    names than ``ax ay az gx gy gz`` are plain numbers, with no physics assumed.
-
-    ``bouts`` are the true activities, in order, on the clock of ``times``; time that no bout
-    covers is unlabelled. ``warnings`` are the reader's doubts.
+    Parameters
+    times : array, shape (n,). Seconds.
+    samples : array, shape (n, channels). One row for each time.
+    channels : tuple of str, default=ax ay az gx gy gz. Other names are plain numbers.
+    bouts : tuple of Bout, default=(). The true activities, in order; other time is unlabelled.
+    subject : str, default="". Who wore the sensor.
+    name : str, default="". What messages call the recording.
+    warnings : tuple of str, default=(). What the reader was uncertain about.
     """
 
     times: Floats

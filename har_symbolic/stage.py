@@ -21,9 +21,14 @@ Symbols = Mapping[str, Array]
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """An immutable part of a model. ``kind`` is its name in model files, and never changes."""
+    """An immutable part of a model. ``kind`` is its name in model files, and never changes.
+
+    ``since`` is the first format version that has it. A field that came later than its stage
+    gives that version in its metadata, and is stored only where it differs from its default.
+    """
 
     kind: ClassVar[str]
+    since: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -102,13 +107,16 @@ class HeadOutput(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Head(Stage, ABC):
-    """Turns symbols into class probabilities."""
+    """Turns symbols into class probabilities, and declares what else it can do."""
+
+    can_adapt: ClassVar[bool] = False
+    can_explain: ClassVar[bool] = False
 
     @abstractmethod
     def probabilities(self, symbols: Symbols) -> Floats:
         """Return (cases, classes), with rows that sum to 1."""
 
     def predict(self, symbols: Symbols) -> HeadOutput:
-        """Add familiarity. A head that can tell strange input overrides this."""
+        """Add familiarity. A head that detects out-of-distribution input overrides this."""
         probabilities = self.probabilities(symbols)
         return HeadOutput(probabilities, np.ones(len(probabilities), dtype=bool))

@@ -38,7 +38,7 @@ def seeds(folder: Path) -> Iterator[bytes]:
     for name in ("everyday", "falls"):
         save_model(load_model(bundled_models()[name]), folder / f"{name}.har", force=True)
     for name, method in all_methods().items():
-        if method.stages and name != "falls":
+        if method.deployable and name != "falls":
             known = estimator_class(method)().get_params()
             small = {key: value for key, value in _SMALL.items() if key in known}
             try:

@@ -1,19 +1,23 @@
 """From a label a window to ``started`` and ``ended`` events."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from har_symbolic.activity.meanings import STILL
 from har_symbolic.activity.motion import STEPS_HZ
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
 
 BRIDGED_UNCERTAIN_S = 4.0
 """The longest ``uncertain`` stretch that is credited to the activities around it."""
-_STEPLESS = frozenset({"sitting", "standing", "lying"})  # A rhythm in these is not of steps.
 
 
 @dataclass
-class _Bout:
+class OpenBout:
+    """The activity that has started and not ended. A rhythm while ``still`` is not of steps."""
+
     label: str
+    still: bool
     start: float
     windows: int = 0
     rhythmic: int = 0
@@ -28,7 +32,7 @@ class _Bout:
     def ended(self, time: float) -> Event:
         duration_s = time - self.start
         details: dict[str, float | str] = {"duration_s": duration_s}
-        if 2 * self.rhythmic > self.windows and self.label.casefold() not in _STEPLESS:
+        if 2 * self.rhythmic > self.windows and not self.still:
             cadence_hz = self.cadence_sum / self.rhythmic
             steps = round(cadence_hz * duration_s)
             details.update(cadence_hz=cadence_hz, steps=steps, cycles=steps // 2)
@@ -39,13 +43,14 @@ class Bouts:
     """Follows one wearer's predictions, and says when each activity starts and ends.
 
     A short ``uncertain`` stretch is shared between its neighbours. A long one ends the activity
-    where the doubt began, and its time belongs to no activity.
+    where it began, and its time belongs to no activity.
     """
 
-    def __init__(self, vote_length: int, centred: bool) -> None:
+    def __init__(self, vote_length: int, centred: bool, meaning_of: Mapping[str, str]) -> None:
+        self._meaning_of = meaning_of
         self._voters: deque[Prediction] = deque(maxlen=1 if centred else vote_length)
         self._middle = 0.0
-        self._bout: _Bout | None = None
+        self.bout: OpenBout | None = None
         self._uncertain_since: float | None = None
 
     def push(self, prediction: Prediction) -> list[Event]:
@@ -54,14 +59,16 @@ class Bouts:
         if prediction.label in (UNCERTAIN, UNKNOWN):
             return self._uncertain(edge)
         events = []
-        if self._bout is None or self._bout.label != prediction.label:
-            if self._bout is not None and self._uncertain_since is not None:
+        if self.bout is None or self.bout.label != prediction.label:
+            if self.bout is not None and self._uncertain_since is not None:
                 edge = (self._uncertain_since + edge) / 2
             events = [*self._end(edge), Event(edge, "started", prediction.label)]
-            self._bout = _Bout(prediction.label, edge)
+            self.bout = OpenBout(
+                prediction.label, self._meaning_of[prediction.label] in STILL, edge
+            )
         self._uncertain_since = None
         if prediction.raw_label == prediction.label:
-            self._bout.add(prediction.cadence_hz)
+            self.bout.add(prediction.cadence_hz)
         return events
 
     def close(self) -> list[Event]:
@@ -90,5 +97,5 @@ class Bouts:
         return []
 
     def _end(self, time: float) -> list[Event]:
-        bout, self._bout, self._uncertain_since = self._bout, None, None
+        bout, self.bout, self._uncertain_since = self.bout, None, None
         return [] if bout is None else [bout.ended(time)]

@@ -1,8 +1,9 @@
-"""Tilt from "up", which is learned from the wearer, as evidence about the posture.
+"""Tilt from the vertical, which is learned from the wearer, as evidence about the posture.
 
 Rotation-invariant symbols tell standing, sitting and lying apart by faint movement alone. Walking
-shows which way is up, and whether the sensor is on the trunk or swings with the thigh. Standing
-shows the first of these, less surely. Bayes' rule then weighs each posture by its usual tilt.
+reveals which direction is vertical, and whether the sensor is on the trunk or swings with the
+thigh. Standing reveals the vertical too, less reliably. Bayes' rule then weighs each posture by
+its usual tilt. The constants here are part of model format 1, and must not be tuned.
 """
 
 import math
@@ -12,12 +13,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from har_symbolic.arrays import Array
-from har_symbolic.errors import require
-from har_symbolic.stage import Stage
+from har_symbolic.activity.meanings import GAITS, POSTURES
+from har_symbolic.activity.window import ScoredWindow, StageState, WindowStage
 
-_POSTURES = ("standing", "sitting", "lying")
-_GAITS = ("walking", "upstairs", "downstairs", "jogging")
 # The mean and deviation of each posture's tilt, in degrees. A thigh is level in bed and on a chair.
 _ON_TRUNK = ((0, 9), (24, 17), (96, 13))
 _ON_THIGH = ((0, 18), (72, 22), (72, 22))
@@ -25,10 +23,8 @@ _THIGH_SWING = 0.28  # rad; a walking thigh swings more, and a waist less unless
 _STEPPING = 0.6  # m/s² of motion, which the slowest walk exceeds
 _SAME_DEG, _MOVED_DEG = 12, 30
 _STRAY = 0.06  # The share of windows whose tilt says nothing, because the sensor has slipped.
-_OVERCONFIDENT = (
-    0.01  # Added to each posture's probability, which a strange device makes too extreme.
-)
-# Evidence for "up" is counted in windows of walking.
+_OVERCONFIDENT = 0.01  # Added to each posture's probability, which a new device makes too extreme.
+# Evidence for the vertical is counted in windows of walking.
 _FULL_TRUST, _MOST_EVIDENCE = 3.0, 15.0
 _GAIT_AGAINST, _STANDING_AGAINST = 5.0, 3.0
 _LIKELY, _CONFIDENT = 0.65, 0.95
@@ -46,24 +42,17 @@ _TRUNK, _THIGH = _densities(_ON_TRUNK), _densities(_ON_THIGH)
 
 
 @dataclass(frozen=True, eq=False)
-class Posture(Stage):
-    """Refines standing, sitting and lying among ``labels``, which are those of the model."""
+class Posture(WindowStage):
+    """Refines standing, sitting and lying. ``labels`` is stored by format 1, and not used."""
 
     kind: ClassVar[str] = "posture"
-    labels: tuple[str, ...]
+    labels: tuple[str, ...] = ()
 
-    def check(self) -> None:
-        require(
-            {"walking", "standing"} <= set(self.labels),
-            "refining postures needs a model with the labels walking and standing",
-        )
-
-    def start(self) -> "PostureTracker":
-        """Begin an unbroken stream, with no idea of where up is."""
-        return PostureTracker(self.labels)
+    def start(self, meanings: Sequence[str]) -> StageState:
+        return _PostureState(meanings)
 
 
-class PostureTracker:
+class _PostureState(StageState):
     """What one unbroken stream has shown about how the sensor is worn."""
 
     _up: Sequence[float]
@@ -71,37 +60,36 @@ class PostureTracker:
     _on_thigh: float
     _walked: bool
 
-    def __init__(self, labels: Sequence[str]) -> None:
-        self._walking, self._standing = labels.index("walking"), labels.index("standing")
-        self._gaits = [labels.index(gait) for gait in _GAITS if gait in labels]
-        self._postures = [(row, labels.index(x)) for row, x in enumerate(_POSTURES) if x in labels]
+    def __init__(self, meanings: Sequence[str]) -> None:
+        def columns(*wanted: str) -> list[int]:
+            return [at for name in wanted for at, meaning in enumerate(meanings) if meaning == name]
+
+        self._walking, self._standing = columns("walking"), columns("standing")
+        self._gaits = columns(*GAITS)
+        self._postures = [(row, at) for row, name in enumerate(POSTURES) for at in columns(name)]
         self._begin((1.0, 0.0, 0.0))
 
-    def refine(self, probabilities: Array, gravity: Array, motion: float, swing: float) -> Array:
-        """Take the next window's class probabilities, and return them in the light of its tilt.
-
-        The other arguments are those of ``describe_motion``. Only the postures' shares change.
-        """
-        x, y, z = gravity.tolist()
-        size = math.hypot(x, y, z)
+    def push(self, window: ScoredWindow) -> list[ScoredWindow]:
+        """Only the postures' shares change."""
+        x, y, z = window.vector("gravity")
+        size, swing, shares = math.hypot(x, y, z), window.value("swing"), window.probabilities
         if not (0 < size < math.inf and math.isfinite(swing)):
-            return probabilities
+            return [window]
         direction = (x / size, y / size, z / size)
         chord = math.dist(direction, self._up)
         tilt = round(math.degrees(2 * math.asin(min(1.0, chord / 2))))
-        shares = probabilities.tolist()
         at_rest = sum(shares[column] for _, column in self._postures)
-        if at_rest < 0.5:
-            if motion > _STEPPING and sum(shares[gait] for gait in self._gaits) > 0.8:
-                self._see_gait(direction, tilt, swing, shares[self._walking])
-            return probabilities
-        # Learning from the unrefined share keeps a wrong "up" from confirming itself.
-        standing = shares[self._standing]
-        refined = self._weighed(shares, at_rest, tilt) if self._evidence else probabilities
-        self._see_rest(direction, tilt, standing)
-        return refined
+        if at_rest >= 0.5:
+            # Learning from the unrefined share keeps a wrong vertical from confirming itself.
+            standing = window.share(self._standing)
+            if self._evidence:
+                self._weigh(shares, at_rest, tilt)
+            self._see_rest(direction, tilt, standing)
+        elif window.value("motion") > _STEPPING and window.share(self._gaits) > 0.8:
+            self._see_gait(direction, tilt, swing, window.share(self._walking))
+        return [window]
 
-    def _weighed(self, shares: list[float], at_rest: float, tilt: int) -> Array:
+    def _weigh(self, shares: list[float], at_rest: float, tilt: int) -> None:
         trust = min(1.0, self._evidence / _FULL_TRUST) * (1 - _STRAY)
         trunk, thigh, total = _TRUNK[tilt], _THIGH[tilt], 0.0
         for row, column in self._postures:
@@ -110,7 +98,6 @@ class PostureTracker:
             total += shares[column]
         for _, column in self._postures:
             shares[column] *= at_rest / total
-        return np.array(shares)
 
     def _see_gait(
         self, direction: Sequence[float], tilt: int, swing: float, walking: float

@@ -11,11 +11,16 @@ UNKNOWN = "unknown"
 
 @dataclass(frozen=True)
 class Prediction:
-    """The answer for one window, from ``start`` to ``end`` in seconds.
+    """The answer for one window. Times are in seconds.
 
-    ``raw_label`` is the window's best class and ``confidence`` its probability. ``label`` is the
-    smoothed answer, and may be ``uncertain``. ``cadence_hz`` is steps a second, or 0 where the
-    window shows no rhythm.
+    Parameters
+    start : float. When the window begins.
+    end : float. When it ends.
+    label : str. The smoothed answer, which may be ``uncertain``.
+    raw_label : str. The window's own best class.
+    confidence : float. The probability of ``raw_label``.
+    probabilities : mapping, default={}. The probability of each of the model's labels.
+    cadence_hz : float, default=0. Steps a second, or 0 where the window shows no rhythm.
     """
 
     start: float
@@ -29,10 +34,13 @@ class Prediction:
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened at ``time``, in seconds.
+    """Something that happened.
 
-    ``kind`` is ``started`` or ``ended`` for an activity, ``fall`` for a fall, and after a fall
-    ``still_down`` or ``recovered``.
+    Parameters
+    time : float. When, in seconds.
+    kind : str. ``started`` or ``ended``; ``fall``, and after it ``still_down`` or ``recovered``.
+    label : str. The activity, or ``fall``.
+    details : mapping, default={}. Figures that depend on the kind, such as ``duration_s``.
     """
 
     time: float
@@ -43,7 +51,13 @@ class Event:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Everything recognised in one recording, and what was wrong with its data."""
+    """Everything recognised in one recording.
+
+    Parameters
+    predictions : list of Prediction. One for each window.
+    events : list of Event. In the order in which they became known.
+    warnings : list of str, default=[]. What was wrong with the data.
+    """
 
     predictions: list[Prediction]
     events: list[Event]

@@ -1,18 +1,31 @@
-"""Majority-vote smoothing."""
+"""Smoothing: less confidence for out-of-distribution windows, and a majority vote."""
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from har_symbolic.activity.window import ScoredWindow, StageState, WindowStage
 from har_symbolic.errors import require
-from har_symbolic.stage import Stage
 
 LONGEST_VOTE = 99
+_OOD_TRUST = 0.4
+
+
+class Damping(WindowStage, StageState):
+    """Pulls probabilities toward even where the window is unlike the training data."""
+
+    def start(self, meanings: Sequence[str]) -> StageState:
+        return self
+
+    def push(self, window: ScoredWindow) -> list[ScoredWindow]:
+        if not window.familiar:
+            even = (1 - _OOD_TRUST) / len(window.probabilities)
+            window.probabilities = [_OOD_TRUST * share + even for share in window.probabilities]
+        return [window]
 
 
 @dataclass(frozen=True, eq=False)
-class MajorityVote(Stage):
+class MajorityVote(WindowStage):
     """The most frequent best class of the last ``length`` windows.
 
     A tie goes to the class with the most probability over those windows, and then to the one seen
@@ -40,49 +53,35 @@ class MajorityVote(Stage):
             f"min_confidence must be 0 to 1, got {self.min_confidence}",
         )
 
-    def start(self) -> "VoteState":
-        """Begin an unbroken stream."""
-        return VoteState(self)
+    def start(self, meanings: Sequence[str]) -> StageState:
+        return _VoteState(self)
 
 
-class Ballot(NamedTuple):
-    """One window's say."""
-
-    best: int
-    probabilities: Sequence[float]
-    familiar: bool = True
-
-
-class VoteState:
-    """The vote's memory of one unbroken stream. Winners come in the order of their windows."""
-
+class _VoteState(StageState):
     def __init__(self, vote: MajorityVote) -> None:
         self._min_confidence = vote.min_confidence
         self._delay = vote.length // 2 if vote.centred else 0
-        self._ballots: deque[Ballot] = deque(maxlen=vote.length)
-        self._waiting = 0
+        self._voters: deque[ScoredWindow] = deque(maxlen=vote.length)
 
-    def push(self, ballot: Ballot) -> list[int | None]:
-        """Return the winner of the window that this ballot settles, if it settles one."""
-        self._ballots.append(ballot)
-        if self._waiting < self._delay:
-            self._waiting += 1
+    def push(self, window: ScoredWindow) -> list[ScoredWindow]:
+        self._voters.append(window)
+        if len(self._voters) <= self._delay:
             return []
-        return [self._winner(self._ballots)]
+        return [self._settle(self._voters[-1 - self._delay], self._voters)]
 
-    def close(self) -> list[int | None]:
-        """Settle the windows that still wait, on the ballots that there are."""
-        ballots, waiting, self._waiting = list(self._ballots), self._waiting, 0
-        self._ballots.clear()
-        return [self._winner(ballots[-left - self._delay :]) for left in range(waiting, 0, -1)]
+    def close(self) -> list[ScoredWindow]:
+        voters = list(self._voters)
+        waiting = range(min(self._delay, len(voters)), 0, -1)
+        return [self._settle(voters[-left], voters[-left - self._delay :]) for left in waiting]
 
-    def _winner(self, ballots: Sequence[Ballot]) -> int | None:
-        named = [ballot.best for ballot in reversed(ballots)]
+    def _settle(self, window: ScoredWindow, voters: Sequence[ScoredWindow]) -> ScoredWindow:
+        named = [voter.best for voter in reversed(voters)]
         winner = named[0]
         if 2 * named.count(winner) <= len(named):
             winner = max(
                 named,
-                key=lambda best: (named.count(best), sum(b.probabilities[best] for b in ballots)),
+                key=lambda best: (named.count(best), sum(v.probabilities[best] for v in voters)),
             )
-        support = sum(ballot.probabilities[winner] for ballot in ballots if ballot.familiar)
-        return winner if support >= self._min_confidence * len(ballots) else None
+        support = sum(voter.probabilities[winner] for voter in voters if voter.familiar)
+        window.winner = winner if support >= self._min_confidence * len(voters) else None
+        return window

@@ -45,9 +45,10 @@ def command(
 
     from har_symbolic.io.read import stream_recording
     from har_symbolic.model.file import load_falls, load_model
-    from har_symbolic.runtime.pipeline import Pipeline
+    from har_symbolic.runtime.branches import by_branch
+    from har_symbolic.runtime.pipeline import Pipeline, runnable
 
-    activity, fall_model = load_model(model), load_falls(falls)
+    models = by_branch(load_model(model), load_falls(falls))
     printer, pipeline = TimelinePrinter(output_format, events), None
     warnings: list[str] = []
     chunks = _ahead(lambda: stream_recording(file, options))
@@ -56,11 +57,7 @@ def command(
             _tell(chunk.warnings, warnings)
             stamps = chunk.times[np.isfinite(chunk.times)]
             if pipeline is None and len(stamps):
-                # Plain channels hold no accelerometer in which to look for falls.
-                watching = fall_model and set(fall_model.channels) <= set(chunk.channels)
-                pipeline = Pipeline(
-                    activity, chunk.channels, fall_model if watching else None, vote=vote
-                )
+                pipeline = Pipeline(runnable(models, chunk.channels), chunk.channels, vote=vote)
                 printer.origin = float(stamps[0])
             if pipeline is not None:
                 _print(pipeline.push(chunk.times, chunk.samples), printer)

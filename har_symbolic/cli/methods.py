@@ -23,7 +23,7 @@ def command(name: str | None, output_format: str) -> None:
             "name": method.name,
             "summary": method.summary,
             "paper": method.paper,
-            "deployable": bool(method.stages),
+            "deployable": method.deployable,
             "settings": default_settings(method),
         }
         for method in methods

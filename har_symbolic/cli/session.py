@@ -48,12 +48,12 @@ class _Session:
         self._observer: Any = None
 
     def start(self, sensor: dict[str, Any] | None, stages: dict[str, Any], token: str) -> None:
-        from har_symbolic.preprocessing.stream import Stream
         from har_symbolic.ros.classifier import ClassifierNode
         from har_symbolic.ros.observer import Observer
         from har_symbolic.ros.preprocessing import PreprocessingNode
         from har_symbolic.ros.sensor import SensorNode
         from har_symbolic.ros.symbolic import SymbolicNode
+        from har_symbolic.runtime.pipeline import Pipeline
 
         for kind in (PreprocessingNode, SymbolicNode, ClassifierNode):
             self._stages.append(self._add(kind, stages))
@@ -62,29 +62,31 @@ class _Session:
         if sensor is not None:
             self._sensor = self._add(SensorNode, sensor, token, warn)
             if self._sensor.replay:  # Fail now if the recording lacks a channel.
-                fronts = [branch.model.front for branch in self._stages[0].branches]
-                Stream(fronts, self._sensor.replay.channels)
+                Pipeline(self._stages[0].models, self._sensor.replay.channels)
             for line in self._sensor.instructions.splitlines():
                 note(line)
 
     def spin(self, stop: threading.Event, view: "LiveView | None") -> None:
+        from har_symbolic.ros.topics import WINDOWS
+        from har_symbolic.runtime.branches import ACTIVITY
+
         sensor, replay = self._sensor, self._sensor and self._sensor.replay
         self._observer.watch(self._observer.get_namespace(), symbols=view is not None)
         # A live view shows each node's trouble, and a replay sums it up at the end.
         for node in [*self._stages, *filter(None, [sensor])]:
             node.reporter.logging = not view and not replay and node in (sensor, self._stages[0])
-        rivals = False
+        rivals, windows = False, WINDOWS[ACTIVITY].of(self._observer.get_namespace()).name
         with progress("Running", quiet=True) if not view else nullcontext():
             while not stop.is_set() and not (sensor and sensor.done):
                 self._listen(0.1)
                 if view:
                     view.show(self._observer.snapshots())
-                if not rivals and self._observer.count_publishers(self._windows_topic()) > 1:
+                if not rivals and self._observer.count_publishers(windows) > 1:
                     rivals = True
                     warn("other nodes use this namespace, which mixes up labels; set --namespace")
 
     def finish(self, interrupted: bool) -> None:
-        stream = self._stages[0].wearers[0].stream
+        stream = self._stages[0].wearers[0].pipeline.stream
         for node in self._stages:
             node.reporter.logging = False
             node.trigger_deactivate()  # The classifier settles its vote, and says unknown.
@@ -97,11 +99,6 @@ class _Session:
         for remark in remarks:
             warn(remark)
         self._printer.close(remarks)
-
-    def _windows_topic(self) -> str:
-        from har_symbolic.ros.topics import WINDOWS
-
-        return WINDOWS[0].of(self._observer.get_namespace()).name
 
     def _add(self, kind: Any, parameters: dict[str, Any], *arguments: Any) -> Any:
         from rclpy.parameter import Parameter

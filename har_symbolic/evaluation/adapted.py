@@ -23,7 +23,13 @@ _PROTOCOL = Protocol(folds=3)
 
 
 def train_from(model: Model, dataset: Dataset, *, name: str = "") -> tuple[Model, Result]:
-    """Score the adaptation in folds, then adapt on all of the data."""
+    """Score the adaptation in folds, then adapt on all of the data.
+
+    Parameters
+    model : Model. The model to start from.
+    dataset : Dataset. Labelled recordings of the new wearer or activities.
+    name : str, default="". The name on the new model's card.
+    """
     check_adaptable(model)
     same = {label: label for label in dataset.labels}
     dataset = dataset.relabelled(same | matching_labels(dataset, model))

@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from har_symbolic.activity.results import UNCERTAIN
-from har_symbolic.activity.vote import Ballot, MajorityVote
 from har_symbolic.arrays import Array, Bools, Floats
+from har_symbolic.classifiers.inputs import batches
 from har_symbolic.errors import require
 from har_symbolic.evaluation.folds import Fold, split
-from har_symbolic.evaluation.metrics import Track, score_time, score_windows
+from har_symbolic.evaluation.metrics import Track, score_time, score_windows, track_of
 from har_symbolic.evaluation.protocols import Protocol
 from har_symbolic.evaluation.results import Cost, Result
 from har_symbolic.evaluation.running import Outcome, run_folds
 from har_symbolic.io.datasets import Dataset
+from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.runtime.branches import ACTIVITY, by_branch
+from har_symbolic.runtime.pipeline import Pipeline
+from har_symbolic.stage import Head, HeadOutput, Symbols
+from har_symbolic.symbolic.passthrough import Passthrough
 from har_symbolic.training.examples import Examples
 from har_symbolic.training.fit import Plan, plan_training, training_examples
 from har_symbolic.training.methods import DEFAULT_METHOD
@@ -38,13 +42,21 @@ def evaluate_method(
 ) -> Result:
     """Cross-validate a method, by default over folds of whole people.
 
-    ``estimator`` puts any scikit-learn classifier of (cases, channels, time) windows in the place
-    of the method's own, on the same windows and folds. Folds run in ``jobs`` processes, or on the
-    Dask cluster whose ``scheduler`` address is given.
+    Parameters
+    dataset : Dataset. The labelled recordings.
+    method : str, default="dilated-sfa". A name from ``har-symbolic methods``.
+    settings : mapping, default=None. The method's settings, as for ``--set``.
+    protocol : Protocol, default=None. What to hold out.
+    estimator : classifier, default=None. Any scikit-learn classifier of (cases, channels, time)
+        windows, to replace the method's own on the same windows and folds.
+    name : str, default="". The name of the result, in place of the method's.
+    jobs : int, default=1. Processes that run folds.
+    scheduler : str, default=None. The address of a Dask scheduler that runs them instead.
+    advance : callable, default=nothing. Is told each share of the work as it gets done.
     """
     plan = plan_training(method, dataset.recordings, settings)
     if estimator is not None:
-        own = replace(plan.method, name=type(estimator).__name__, stages=())
+        own = replace(plan.method, name=type(estimator).__name__, deployable=False)
         plan = replace(plan, method=own, estimator=estimator)
     examples = training_examples(plan, dataset.recordings, unlabelled=True)
     result = cross_validate(
@@ -78,12 +90,11 @@ def cross_validate(
         advance(1 / len(folds))
     labels = np.unique(examples.labels[examples.labelled])
     tested, probabilities, familiar = _pooled(folds, outcomes, labels)
-    rows = replace(examples, windows=np.empty((len(examples), 0))).take(tested)
+    rows = examples.take(tested)
     raw, known = labels[probabilities.argmax(axis=1)], rows.labelled
     time = None
     if parts.whole and not plan.method.labeller:
-        smoothed = _smooth(plan.vote, rows, probabilities, familiar, labels)
-        time = score_time(_tracks(dataset, rows, raw, smoothed))
+        time = score_time(_tracks(dataset, plan, rows, HeadOutput(probabilities, familiar), labels))
     cost = Cost(
         fit_s=sum(outcome.fit_s for outcome in outcomes) / len(outcomes),
         window_us=1e6 * sum(outcome.predict_s for outcome in outcomes) / len(tested),
@@ -138,24 +149,31 @@ def _pooled(
     return tested[order], np.concatenate(blocks)[order], familiar[order]
 
 
-def _smooth(
-    vote: MajorityVote, rows: Examples, probabilities: Floats, familiar: Bools, labels: Array
-) -> Array:
-    """Vote as the classifier node does: afresh in each recording and after each break."""
-    fresh = np.flatnonzero((np.diff(rows.recording) != 0) | (np.diff(rows.resets) != 0)) + 1
-    winners: list[int | None] = []
-    for stretch in np.split(np.arange(len(rows)), fresh):
-        poll = vote.start()
-        for row in stretch:
-            shares = probabilities[row]
-            winners += poll.push(Ballot(int(shares.argmax()), shares.tolist(), familiar[row]))
-        winners += poll.close()
-    return np.array([UNCERTAIN if winner is None else labels[winner] for winner in winners])
+class _HeldOutHead(Head):
+    """Repeats the answers of the folds' own heads, which travel beside the symbols."""
+
+    def probabilities(self, symbols: Symbols) -> Floats:
+        return symbols["probabilities"]
+
+    def predict(self, symbols: Symbols) -> HeadOutput:
+        return HeadOutput(symbols["probabilities"], symbols["familiar"])
 
 
-def _tracks(dataset: Dataset, rows: Examples, raw: Array, smoothed: Array) -> Iterator[Track]:
+def _tracks(
+    dataset: Dataset, plan: Plan, rows: Examples, answers: HeadOutput, labels: Array
+) -> Iterator[Track]:
+    """Run each recording's held-out answers through the rest of the pipeline."""
+    model = plan.model(Passthrough(), _HeldOutHead(), labels, rows.windows)
     people = set(rows.subjects)
     for number, recording in enumerate(dataset.recordings):
+        own = np.flatnonzero(rows.recording == number)
+        pipeline, predictions, part = Pipeline(by_branch(model)), [], rows.take(own)
+        spans = list(map(Span, part.start.tolist(), part.end.tolist(), part.resets.tolist()))
+        for batch in batches(part.windows) if len(own) else ():
+            now, own = np.split(own, [len(batch)])
+            symbols = {name: array[now] for name, array in answers._asdict().items()}
+            symbols.update(model.encode(batch))
+            predictions += pipeline.push_symbols(ACTIVITY, spans[: len(now)], symbols).predictions
+            del spans[: len(now)]
         if recording.subject in people:
-            own = rows.recording == number
-            yield Track(recording.bouts, rows.start[own], rows.end[own], raw[own], smoothed[own])
+            yield track_of(recording.bouts, predictions + pipeline.finish().predictions)

@@ -1,11 +1,13 @@
 """Scores by window, and by time."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from sklearn import metrics
 
-from har_symbolic.activity.results import UNCERTAIN
+from har_symbolic.activity.results import UNCERTAIN, Prediction
 from har_symbolic.arrays import Array, Floats
 from har_symbolic.evaluation.results import ClassScore, PersonScore, Scores, TimeScores
 from har_symbolic.recording import Bout
@@ -21,16 +23,26 @@ class Track(NamedTuple):
     smoothed: Array
 
 
+def track_of(bouts: Sequence[Bout], predictions: Sequence[Prediction]) -> Track:
+    """Gather one recording's predictions."""
+    times = np.reshape([(one.start, one.end) for one in predictions], (-1, 2))
+    labels = np.array([(one.raw_label, one.label) for one in predictions], str).reshape(-1, 2)
+    return Track(bouts, *times.T, *labels.T)
+
+
 def score_windows(true: Array, predicted: Array, subjects: Array) -> Scores:
     """Score one predicted label a window. A subject is empty where nobody is named."""
-    labels, codes = np.unique(np.concatenate([true, predicted]), return_inverse=True)
-    confusion = np.zeros((len(labels), len(labels)), dtype=int)
-    np.add.at(confusion, tuple(codes.reshape(2, -1)), 1)
-    classes = tuple(
-        _score_class(str(label), confusion, row)
-        for row, label in enumerate(labels)
-        if confusion[row].any()
+    labels, present = np.union1d(true, predicted), np.unique(true)
+    with warnings.catch_warnings():  # scikit-learn warns of data with a single label.
+        warnings.simplefilter("ignore", UserWarning)
+        confusion = metrics.confusion_matrix(true, predicted, labels=labels)
+    *rates, counts = metrics.precision_recall_fscore_support(
+        true, predicted, labels=present, zero_division=0
     )
+    negatives = metrics.multilabel_confusion_matrix(true, predicted, labels=present)[:, 0]
+    tnr = 1 - negatives[:, 1] / np.maximum(negatives.sum(axis=1), 1)
+    columns = (present, counts.astype(int), *rates, tnr)
+    classes = tuple(map(ClassScore, *(column.tolist() for column in columns)))
     right = true == predicted
     people = tuple(
         PersonScore(str(who), int((subjects == who).sum()), float(right[subjects == who].mean()))
@@ -49,31 +61,17 @@ def score_windows(true: Array, predicted: Array, subjects: Array) -> Scores:
     )
 
 
-def _score_class(label: str, confusion: Array, row: int) -> ClassScore:
-    hits = int(confusion[row, row])
-    actual, claimed = int(confusion[row].sum()), int(confusion[:, row].sum())
-    others = int(confusion.sum()) - actual
-    return ClassScore(
-        label,
-        windows=actual,
-        precision=hits / claimed if claimed else 0.0,
-        recall=hits / actual,
-        f1=2 * hits / (actual + claimed),
-        tnr=1 - (claimed - hits) / others if others else 1.0,
-    )
-
-
 def score_time(tracks: Iterable[Track]) -> TimeScores:
     """Score whole recordings, the windows that span a change of activity included."""
     labelled_s = 0.0
     totals = np.zeros(4)
     for track in tracks:
         first, last = _answered_spans(track.start, track.end)
-        doubtful = track.smoothed == UNCERTAIN
+        unanswered = track.smoothed == UNCERTAIN
         for bout in track.bouts:
             labelled_s += bout.end - bout.start
             shared_s = np.clip(np.minimum(last, bout.end) - np.maximum(first, bout.start), 0, None)
-            masks = (track.raw == bout.label, track.smoothed == bout.label, doubtful)
+            masks = (track.raw == bout.label, track.smoothed == bout.label, unanswered)
             totals += [*(shared_s[mask].sum() for mask in masks), shared_s.sum()]
     right, right_smoothed, uncertain = (totals[:3] / totals[3]).tolist()
     return TimeScores(right, right_smoothed, uncertain, min(1.0, float(totals[3]) / labelled_s))

@@ -16,9 +16,14 @@ PROTOCOLS = {
 
 @dataclass(frozen=True)
 class Protocol:
-    """``people`` are tested under ``test-people``; ``test_share`` is for ``random-split``.
+    """How to hold data out. Folds of people depend only on who they are, so methods share them.
 
-    Folds of people depend only on who is in the data and on ``seed``, so methods share them.
+    Parameters
+    name : str, default="grouped-kfold". A protocol of ``evaluate --protocol``.
+    folds : int, default=5. How many folds.
+    people : tuple of str, default=(). Whom ``test-people`` tests on.
+    test_share : float, default=0.2. The share that ``random-split`` tests on.
+    seed : int, default=0. Seeds the choice of folds.
     """
 
     name: str = "grouped-kfold"

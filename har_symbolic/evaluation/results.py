@@ -71,10 +71,17 @@ class Cost:
 class Result:
     """One method or model on one dataset.
 
-    ``held_out`` says in words what was kept from training. ``leaky`` means that the test windows
-    overlap training windows, or come from a saved model's own training people. ``time`` is None
-    where only scattered windows were tested, or none was smoothed. ``settings`` are a method's,
-    as they were decided.
+    Parameters
+    name : str. The method or model.
+    dataset : str. The data's name.
+    protocol : str. The protocol's name.
+    held_out : str. What was kept from training, in words.
+    leaky : bool. Test windows overlap training windows, or are of a model's training people.
+    scores : Scores. By window.
+    time : TimeScores or None. By time; None where no whole recording was smoothed.
+    cost : Cost. Of fitting, predicting and storing.
+    notes : tuple of str, default=(). What to know when reading the scores.
+    settings : mapping, default={}. A method's settings, as they were decided.
     """
 
     name: str

@@ -85,14 +85,16 @@ def _run(plan: Plan, examples: Examples, fold: Fold, measure: bool) -> Outcome:
         fit_s = time.process_time() - began
         windows = examples.take(fold.test).windows
         began = time.process_time()
-        probabilities, familiar = _judge(fitted, windows)
+        probabilities, familiar = _predict(fitted, windows)
         predict_s = time.process_time() - began
-        size = file_size(assemble(plan, fitted, train)) if measure and plan.method.stages else None
+        size = (
+            file_size(assemble(plan, fitted, train)) if measure and plan.method.deployable else None
+        )
     remarks = [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
     return Outcome(fitted.classes_, probabilities, familiar, fit_s, predict_s, size, remarks)
 
 
-def _judge(fitted: Any, windows: Floats | list[Floats]) -> tuple[Floats, Bools]:
+def _predict(fitted: Any, windows: Floats | list[Floats]) -> tuple[Floats, Bools]:
     if not isinstance(fitted, StageClassifier):
         chosen = np.asarray(fitted.predict(windows))[:, np.newaxis] == fitted.classes_
         return chosen.astype(float), np.ones(len(windows), dtype=bool)

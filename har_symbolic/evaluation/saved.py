@@ -9,27 +9,34 @@ from pathlib import Path
 
 import numpy as np
 
-from har_symbolic.activity.falls import FALL, NO_FALL, FallWatch
+from har_symbolic.activity.falls import FALL, NO_FALL
 from har_symbolic.errors import HarWarning, require
 from har_symbolic.evaluation.folds import check_people
-from har_symbolic.evaluation.metrics import Track, score_time, score_windows
+from har_symbolic.evaluation.metrics import score_time, score_windows, track_of
 from har_symbolic.evaluation.results import Cost, Result, Scores, TimeScores
 from har_symbolic.io.datasets import Dataset
 from har_symbolic.model.file import save_model
 from har_symbolic.model.model import Model
 from har_symbolic.recording import Recording
-from har_symbolic.runtime.branches import find_fall, judge
+from har_symbolic.runtime.branches import FALLS
+from har_symbolic.runtime.pipeline import Pipeline
 from har_symbolic.runtime.recognizer import recognize
-from har_symbolic.training.examples import cut_recording, labels_of, where
+from har_symbolic.training.examples import labels_of, where
 from har_symbolic.training.methods.falls import fall_class
 
 
 def evaluate_model(
     dataset: Dataset, model: Model, *, name: str = "", people: Sequence[str] = ()
 ) -> Result:
-    """Score a model on everybody, or on ``people``. Activities that it lacks are left out.
+    """Score a model as it is. Activities that it lacks are left out.
 
     A falls model is scored by recording: does it raise an alarm in those that hold a fall?
+
+    Parameters
+    dataset : Dataset. The labelled recordings.
+    model : Model. What to score.
+    name : str, default="". The name of the result, in place of the model's.
+    people : sequence of str, default=(). Whom to score; if empty, everybody.
     """
     dataset = replace(dataset, recordings=tuple(one for one in dataset.recordings if one.bouts))
     check_people(people, dataset.subjects)
@@ -110,18 +117,9 @@ def _score_activities(
             timeline = recognize(replace(recording, warnings=()), model)
         for remark in timeline.warnings:
             troubles.setdefault(remark, []).append(recording.name)
-        start, end, raw, smoothed = (
-            np.array([getattr(prediction, field) for prediction in timeline.predictions], kind)
-            for field, kind in (
-                ("start", float),
-                ("end", float),
-                ("raw_label", str),
-                ("label", str),
-            )
-        )
-        tracks.append(Track(recording.bouts, start, end, raw, smoothed))
-        true.append(labels_of(recording, start, end, 0.5 / model.rate_hz))
-        subjects += [recording.subject] * len(start)
+        tracks.append(track := track_of(recording.bouts, timeline.predictions))
+        true.append(labels_of(recording, track.start, track.end, 0.5 / model.rate_hz))
+        subjects += [recording.subject] * len(track.start)
     remarks = [f"{where(names)}: {remark}" for remark, names in troubles.items()]
     labels, predicted = np.concatenate(true), np.concatenate([track.raw for track in tracks])
     known = labels != ""
@@ -135,14 +133,9 @@ def _score_activities(
 def _score_falls(recordings: Sequence[Recording], model: Model) -> tuple[Scores, int]:
     rows, impacts = [], 0
     for recording in recordings:
-        watch = FallWatch(model.labels)
-        judged = [
-            impact
-            for spans, samples in cut_recording(model.front, recording)[1]
-            for impact in judge(model, spans, model.encode(samples))
-        ]
-        impacts += len(judged)
-        alarm = any(event.kind == FALL for impact in judged for event in find_fall(watch, impact))
+        pipeline = Pipeline({FALLS: model}, recording.channels)
+        alarm = bool(pipeline.push(recording.times, recording.samples).events)
+        impacts += pipeline.stream.main.windows
         fell = any(fall_class(bout.label) != NO_FALL for bout in recording.bouts)
         rows.append((FALL if fell else NO_FALL, FALL if alarm else NO_FALL, recording.subject))
     return score_windows(*np.array(rows).T), impacts

@@ -24,7 +24,15 @@ def train_model(
     name: str = "",
     advance: Advance = lambda _: None,
 ) -> tuple[Model, Result]:
-    """Score a method on held-out data, then fit it on all of the data."""
+    """Score a method on held-out data, then fit it on all of the data.
+
+    Parameters
+    dataset : Dataset. The labelled recordings.
+    method : str, default="dilated-sfa". A name from ``har-symbolic methods``.
+    settings : mapping, default=None. The method's settings, as for ``--set``.
+    name : str, default="". The name on the model's card.
+    advance : callable, default=nothing. Is told each share of the work as it gets done.
+    """
     check_deployable(method)
     plan = plan_training(method, dataset.recordings, settings)
     examples = training_examples(plan, dataset.recordings, unlabelled=True)
@@ -55,7 +63,7 @@ def card_scores(result: Result) -> tuple[tuple[str, float], ...]:
 def check_deployable(method: str) -> None:
     """Refuse a method whose model could not be saved."""
     require(
-        find_method(method).stages,
+        find_method(method).deployable,
         f"{method} is for comparison only and cannot be saved; use it with evaluate",
     )
 

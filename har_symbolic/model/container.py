@@ -15,7 +15,7 @@ from har_symbolic.arrays import Array
 from har_symbolic.errors import HarError, require
 
 FORMAT = "har_symbolic model"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 512 * 2**20
 MAX_MANIFEST_BYTES = 2**20
 MAX_MEMBERS = 4096
@@ -28,9 +28,9 @@ class NewerFormatError(HarError):
     """The file may well be sound, but this release is too old to tell."""
 
 
-def pack(model: Any, arrays: Sequence[Array]) -> dict[str, bytes]:
+def pack(model: Any, arrays: Sequence[Array], version: int) -> dict[str, bytes]:
     """Return the members of a file, but for the checksum."""
-    manifest = {"format": FORMAT, "version": VERSION, "model": model}
+    manifest = {"format": FORMAT, "version": version, "model": model}
     members = {_MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode()}
     for index, array in enumerate(arrays):
         buffer = io.BytesIO()

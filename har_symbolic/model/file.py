@@ -6,37 +6,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from har_symbolic.activity.falls import FallWatch
-from har_symbolic.activity.posture import Posture
-from har_symbolic.activity.vote import MajorityVote
 from har_symbolic.arrays import Array
 from har_symbolic.errors import HarError, require
 from har_symbolic.model import container
-from har_symbolic.model.class_means import ClassMeans
 from har_symbolic.model.manifest import Builder, describe
-from har_symbolic.model.model import Card, Model
+from har_symbolic.model.model import Model
+from har_symbolic.model.stages import STAGES
 from har_symbolic.output import atomic_file
-from har_symbolic.preprocessing.filters import Filters
-from har_symbolic.preprocessing.frontend import Frontend, Span
-from har_symbolic.preprocessing.windows import FixedWindows
-from har_symbolic.runtime.branches import Labeller, find_fall, judge
-from har_symbolic.symbolic.display_words import DisplayWords
-from har_symbolic.symbolic.icons import IconEncoder
-from har_symbolic.training.methods import find_method
+from har_symbolic.preprocessing.frontend import Span
 
 DEFAULT_MODEL, DEFAULT_FALLS = "everyday", "falls"
-_COMMON_STAGES = (
-    Model,
-    Card,
-    Frontend,
-    Filters,
-    FixedWindows,
-    MajorityVote,
-    Posture,
-    DisplayWords,
-    IconEncoder,
-    ClassMeans,
-)
 _MAX_WINDOW_VALUES = 2**20
 
 
@@ -49,7 +28,11 @@ def bundled_models() -> dict[str, Path]:
 
 
 def load_model(model: str | os.PathLike[str]) -> Model:
-    """Load a bundled model by its name, or any model by its path. Nothing in the file is run."""
+    """Load a model. Nothing in the file is run.
+
+    Parameters
+    model : str or path. A bundled model's name, or a model file.
+    """
     require(isinstance(model, str | os.PathLike), f"expected a model's name or path, got {model!r}")
     bundled = bundled_models()
     path = (
@@ -68,7 +51,11 @@ def load_model(model: str | os.PathLike[str]) -> Model:
 
 
 def load_falls(choice: str) -> Model | None:
-    """Load the falls model that an option or a parameter names, unless it turns falls off."""
+    """Load the falls model that an option or a parameter names.
+
+    Parameters
+    choice : str. A model's name or path; ``true`` for the bundled one; ``none`` for no model.
+    """
     if choice.lower() in ("", "none", "off", "false"):
         return None
     return load_model(DEFAULT_FALLS if choice.lower() == "true" else choice)
@@ -80,9 +67,7 @@ def read_model(file: BinaryIO, name: str = "the file") -> Model:
     try:
         data, arrays = container.read(file)
         intact = True
-        method = find_method(data["fields"]["method"])
-        stages = {stage.kind: stage for stage in _COMMON_STAGES + method.stages}
-        model: Model = Builder(stages, arrays).build(data, Model, "model")
+        model: Model = Builder(STAGES, arrays).build(data, Model, "model")
         _try_out(model)
     except container.NewerFormatError as error:
         raise HarError(f"cannot load {name}: {error}; upgrade har_symbolic") from error
@@ -90,17 +75,23 @@ def read_model(file: BinaryIO, name: str = "the file") -> Model:
         if intact and not isinstance(error, HarError):
             raise HarError(
                 f"cannot load {name}: its checksum is right, but it fails with NumPy "
-                f"{np.__version__} ({error!r:.120}); upgrade har_symbolic, or train it anew"
+                f"{np.__version__} ({error!r:.120}); upgrade har_symbolic, or train it again"
             ) from error
         reason = error if isinstance(error, HarError) else f"it is damaged ({error!r:.120})"
-        raise HarError(f"cannot load {name}: {reason}; copy it again, or train it anew") from error
+        raise HarError(f"cannot load {name}: {reason}; copy it again, or train it again") from error
     return model
 
 
 def save_model(model: Model, path: str | os.PathLike[str], force: bool = False) -> None:
-    """Write a model to exactly ``path``, whole or not at all."""
+    """Write a model, whole or not at all.
+
+    Parameters
+    model : Model. What to write.
+    path : str or path. The file, named exactly so.
+    force : bool, default=False. Replace a file that exists.
+    """
     require(
-        find_method(model.method).stages,
+        type(model.head) in STAGES.values(),
         f"{model.method} is for comparison only and cannot be saved; use it with evaluate",
     )
     members = _members(model)
@@ -118,7 +109,8 @@ def model_id(model: Model) -> str:
 
 def _members(model: Model) -> dict[str, bytes]:
     arrays: list[Array] = []
-    return container.pack(describe(model, arrays), arrays)
+    versions: set[int] = set()
+    return container.pack(describe(model, arrays, versions), arrays, max(versions))
 
 
 def _try_out(model: Model) -> None:
@@ -131,9 +123,4 @@ def _try_out(model: Model) -> None:
         model.glossary.sax_words(window)
         model.glossary.sfa_words(window)
         model.glossary.icons(window)
-        span = Span(0.0, shape[1] / model.rate_hz, 0)
-        (judged,) = judge(model, [span], model.encode(window[np.newaxis]))
-        if model.detects_falls:
-            find_fall(FallWatch(model.labels), judged)
-        else:
-            Labeller(model).push(judged)
+        model.score([Span(0.0, model.front.window_s, 0)], model.encode(window[np.newaxis]))

@@ -16,18 +16,25 @@ from har_symbolic.stage import Stage
 _DTYPE_KINDS: dict[Any, str] = {Array: "biuf", Floats: "f", Ints: "iu", Bools: "b"}
 
 
-def describe(value: object, arrays: list[Array]) -> Any:
-    """Return ``value`` as JSON data, in which each array is its place in ``arrays``."""
+def describe(value: object, arrays: list[Array], versions: set[int]) -> Any:
+    """Return ``value`` as JSON data, in which each array is its place in ``arrays``.
+
+    ``versions`` gains the format version that each part needs. An old model needs no new one,
+    so it keeps its bytes and its id.
+    """
     if isinstance(value, Stage):
-        parts = {
-            field.name: describe(getattr(value, field.name), arrays) for field in fields(value)
-        }
+        parts = {}
+        for field in fields(value):
+            part, since = getattr(value, field.name), field.metadata.get("since")
+            if not since or part != field.default:
+                versions.add(since or value.since)
+                parts[field.name] = describe(part, arrays, versions)
         return {"stage": value.kind, "fields": parts}
     if isinstance(value, np.ndarray):
         arrays.append(value)
         return {"array": len(arrays) - 1}
     if isinstance(value, tuple):
-        return [describe(item, arrays) for item in value]
+        return [describe(item, arrays, versions) for item in value]
     return value
 
 

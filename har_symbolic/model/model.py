@@ -1,22 +1,29 @@
 """A model: the whole recipe from samples to labels."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from har_symbolic.activity.falls import DIRECTIONS, FALL
+from har_symbolic.activity.meanings import MEANINGS, meaning_by_name
 from har_symbolic.activity.motion import describe_motion
-from har_symbolic.activity.posture import Posture
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
-from har_symbolic.activity.vote import MajorityVote
+from har_symbolic.activity.vote import Damping, MajorityVote
+from har_symbolic.activity.window import ScoredWindow, WindowStage
 from har_symbolic.arrays import Floats
-from har_symbolic.errors import require
+from har_symbolic.errors import HarError, require
 from har_symbolic.model.class_means import ClassMeans
-from har_symbolic.preprocessing.frontend import Frontend
+from har_symbolic.preprocessing.frontend import Frontend, Span
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
 from har_symbolic.stage import Encoder, Head, Stage, Symbols
 from har_symbolic.symbolic.display_words import DisplayWords
 
 FALLS_METHOD = "falls"
+_MOTION_SHAPES = {"gravity": (3,), "motion": (), "swing": (), "cadence_hz": ()}
+_IMPACT_SHAPES = {"impact_s": (), "before": (3,), "after": (3,)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +48,24 @@ class Card(Stage):
 
 @dataclass(frozen=True, eq=False)
 class Model(Stage):
-    """Everything that training, offline classification and the nodes must agree on."""
+    """Everything that training, offline classification and the nodes must agree on.
+
+    Models come from ``load_model`` and from training. Of these fields, ``method``, ``labels``
+    and ``card`` are public.
+
+    Parameters
+    method : str. The name of the method that fitted it.
+    front : Frontend. The rate, channels, filters and windows.
+    encoder : Encoder. From windows to symbols.
+    head : Head. From symbols to probabilities.
+    labels : tuple of str. The classes, in the order of the probabilities.
+    vote : MajorityVote. The smoothing.
+    glossary : DisplayWords. The bins of the words and icons that people read.
+    card : Card. The training data, its terms, and the scores.
+    posture : WindowStage, default=None. Refines the probabilities from earlier windows.
+    portraits : ClassMeans, default=None. Each class's mean icons, for reports.
+    meanings : tuple of str, default=(). What each label means; if empty, its name decides.
+    """
 
     kind = "model"
     method: str
@@ -52,10 +76,12 @@ class Model(Stage):
     vote: MajorityVote
     glossary: DisplayWords
     card: Card
-    posture: Posture | None = None
+    posture: WindowStage | None = None
     portraits: ClassMeans | None = None
+    meanings: tuple[str, ...] = field(default=(), metadata={"since": 2})
 
     def check(self) -> None:
+        require(self.method.replace("-", "_").isidentifier(), "its method has no valid name")
         require(
             len(set(self.labels)) == len(self.labels) > 1 and all(self.labels),
             "a model needs two or more distinct labels, none of them empty",
@@ -65,8 +91,14 @@ class Model(Stage):
             f"the labels {UNCERTAIN} and {UNKNOWN} are reserved; rename that activity",
         )
         require(
-            self.posture is None or self.posture.labels == self.labels,
-            "the posture stage must have the model's own labels",
+            len(self.meanings) in (0, len(self.labels)) and set(self.meanings) <= set(MEANINGS),
+            f"each label needs one of the meanings {', '.join(MEANINGS)}",
+        )
+        require(
+            not self.detects_falls
+            or 0 < len({FALL, *DIRECTIONS} & {*self.labels}) < len(self.labels),
+            f"a model with the labels {', '.join(self.labels)} cannot detect falls; "
+            "use the bundled model falls, or train one with --method falls",
         )
         channels = len(self.channels)
         require(
@@ -89,12 +121,42 @@ class Model(Stage):
         """Whether this model reports falls rather than activities."""
         return self.method == FALLS_METHOD
 
+    @cached_property
+    def meaning_of(self) -> dict[str, str]:
+        """What each label means, in the order of ``labels``."""
+        meanings = self.meanings or map(meaning_by_name, self.labels)
+        return dict(zip(self.labels, meanings, strict=True))
+
+    @property
+    def stages(self) -> list[WindowStage]:
+        """What follows the head, in order."""
+        return [*filter(None, [self.posture]), Damping(), self.vote]
+
     def encode(self, windows: Floats) -> Symbols:
         """Turn (cases, channels, time) windows into symbols, and the plain values beside them."""
         symbols = self.encoder.encode(windows)
         if self._accelerometer is None:
             return symbols
         return {**symbols, **describe_motion(windows[:, self._accelerometer], self.rate_hz)}
+
+    def score(self, spans: Sequence[Span], symbols: Symbols) -> list[ScoredWindow]:
+        """Run the head on symbols that may have come from anywhere."""
+        probabilities, familiar = self.head.predict(symbols)
+        rows = probabilities.tolist()
+        require(
+            probabilities.shape == (len(spans), len(self.labels))
+            and abs(sum(map(sum, rows)) - len(spans)) < 0.01,
+            "the symbols do not give one probability for each of the model's labels",
+        )
+        for name, shape in (_IMPACT_SHAPES if self.detects_falls else _MOTION_SHAPES).items():
+            if self.detects_falls and not (np.abs(symbols.get(name, np.inf)) < 1e6).all():
+                raise HarError("these symbols do not describe an impact; use a falls model")
+            if name in symbols and symbols[name].shape != (len(spans), *shape):
+                raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
+        return [
+            ScoredWindow(span, rows[row], known, symbols, row)
+            for row, (span, known) in enumerate(zip(spans, familiar.tolist(), strict=True))
+        ]
 
     @cached_property
     def _accelerometer(self) -> slice | list[int] | None:
@@ -104,7 +166,12 @@ class Model(Stage):
 
 
 def check_roles(model: Model, falls: Model | None) -> None:
-    """Refuse an activity model and a falls model that are not what they are given as."""
+    """Refuse models that are not what they are given as.
+
+    Parameters
+    model : Model. Must label activities.
+    falls : Model or None. Must detect falls.
+    """
     for given, role in ((model, "model"), (falls or model, "falls")):
         require(
             isinstance(given, Model),

@@ -40,6 +40,11 @@ class Frontend(Stage):
         require(set(self.checks) <= set(CHECKS), f"checks must be among {', '.join(CHECKS)}")
 
     @property
+    def window_s(self) -> float:
+        """The length of the longest window."""
+        return self.segmenter.longest / self.rate_hz
+
+    @property
     def period_s(self) -> float:
         """The longest wait from one window to the next, while the wearer gives any."""
         return (self.segmenter.period or self.segmenter.longest) / self.rate_hz
@@ -93,7 +98,7 @@ class FrontendState:
             if windows.spans:
                 yield windows
         # A segmenter may hand over a segment some time after its end.
-        memory_us = 1e6 * (3 * self._front.segmenter.longest / self._front.rate_hz + 5)
+        memory_us = 1e6 * (3 * self._front.window_s + 5)
         stale = np.searchsorted(self._inputs_us, self._inputs_us[-1] - memory_us)
         self._inputs_us = self._inputs_us[stale:]
 

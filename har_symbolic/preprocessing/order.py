@@ -75,8 +75,6 @@ class Orderer:
 
     def interrupt(self) -> None:
         """Drop what is held, and make the next sample begin a new run."""
-        if np.isfinite(self._last):
-            self._tally[Fault.GAP] += 1
         self._last, self._group = -np.inf, None
 
     def _is_pause(self, step: Any, before: Any) -> Any:
@@ -151,8 +149,6 @@ class Orderer:
     def _emit(self, stamp: float, row: Floats) -> None:
         step = stamp - self._last
         fresh = not 0 < step <= self._max_gap
-        if fresh and np.isfinite(step):
-            self._tally[Fault.GAP if step > 0 else Fault.RESET] += 1
         self._parts.append(Run(np.array([stamp]), row[np.newaxis], fresh))
         self._last, self._step = stamp, 0.0 if fresh else step
 

@@ -14,7 +14,7 @@ _MOST_REPEATS = 100  # A driver that sends one message more often than this has 
 
 
 class StalledClock:
-    """Drops exact repeats, and stamps samples anew once their clock has clearly stopped.
+    """Drops exact repeats, and assigns new timestamps once the clock has clearly stopped.
 
     Samples that share a stamp are held until it is known whether they are a burst, which
     passes unchanged, or a stopped clock. New stamps come from the nominal rate, else from the
@@ -24,7 +24,7 @@ class StalledClock:
     def __init__(self, nominal_hz: float | None, fallback_hz: float, tally: Tally) -> None:
         self._nominal_hz, self._fallback_hz, self._tally = nominal_hz, fallback_hz, tally
         self.substitute = ""
-        self.stuck = False
+        self.stalled = False
         self._stamp, self._arrival = np.nan, 0.0
         self._row: Floats = np.empty(0)
         self._held: list[tuple[float, Floats]] = []
@@ -68,12 +68,12 @@ class StalledClock:
         self._stamp, self._row = stamps[stop - 1], samples[stop - 1].copy()
         self._arrival = np.nan if arrivals is None else arrivals[stop - 1]
         ordinary = (steps > 0) & (steps < _TIMEOUT_US)
-        self._steps += int(ordinary.sum()) + (0 if self.stuck else self._shared)
+        self._steps += int(ordinary.sum()) + (0 if self.stalled else self._shared)
         self._stepped_us += float(steps[ordinary].sum())
-        self._held, self._shared, self._repeats, self.stuck = [], 0, 0, False
+        self._held, self._shared, self._repeats, self.stalled = [], 0, 0, False
 
     def _share(self, row: Floats, arrival: float) -> list[tuple[Floats, Floats]]:
-        if not self._held and not self.stuck and np.array_equal(row, self._row):
+        if not self._held and not self.stalled and np.array_equal(row, self._row, True):
             self._repeats += 1
             self._tally[Fault.DEAD if self._repeats > _MOST_REPEATS else Fault.REPEATED] += 1
             return []
@@ -83,12 +83,12 @@ class StalledClock:
         by_arrival = not self._nominal_hz and not np.isnan(waited_us)
         rate_hz = self._nominal_hz or self._measured_hz()
         if by_arrival:
-            self.stuck |= bool(waited_us > _TIMEOUT_US)
+            self.stalled |= bool(waited_us > _TIMEOUT_US)
         elif rate_hz:
-            self.stuck |= self._shared > rate_hz * _TIMEOUT_US / 1e6
+            self.stalled |= self._shared > rate_hz * _TIMEOUT_US / 1e6
         else:
-            self.stuck |= self._shared > (_LIMIT_ELSEWHERE if self._stamp else _LIMIT_AT_ZERO)
-        return [self._restamp(by_arrival, rate_hz or self._fallback_hz)] if self.stuck else []
+            self.stalled |= self._shared > (_LIMIT_ELSEWHERE if self._stamp else _LIMIT_AT_ZERO)
+        return [self._restamp(by_arrival, rate_hz or self._fallback_hz)] if self.stalled else []
 
     def _restamp(self, by_arrival: bool, rate_hz: float) -> tuple[Floats, Floats]:
         waits, rows = zip(*self._held, strict=True)

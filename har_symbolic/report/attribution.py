@@ -1,6 +1,7 @@
 """Which signals, time scales and parts of a window decided a dilated-SFA label."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,9 +74,9 @@ def _by_letter(model: Model, encoder: DilatedSFA, label: str, words: Floats) -> 
 
 
 def _stages(model: Model) -> tuple[DilatedSFA, CountHead]:
-    if not (isinstance(model.encoder, DilatedSFA) and isinstance(model.head, CountHead)):
+    if not (isinstance(model.encoder, DilatedSFA) and model.head.can_explain):
         raise HarError(f"only dilated-sfa labels can be attributed, and this is {model.method}")
-    return model.encoder, model.head
+    return model.encoder, cast(CountHead, model.head)
 
 
 def _contrast(model: Model, head: CountHead, label: str) -> Floats:

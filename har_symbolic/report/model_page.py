@@ -9,7 +9,6 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.classifiers.heads.bag_of_words import BagHead
-from har_symbolic.classifiers.heads.counts import CountHead
 from har_symbolic.io.simulated import DEMO_SCRIPT, RATE_HZ, simulate
 from har_symbolic.model.file import model_id
 from har_symbolic.model.model import Model
@@ -86,7 +85,7 @@ def _learned(model: Model, labels: list[str], drawn: list[str]) -> Iterator[tupl
     if isinstance(model.encoder, SCRTSEncoder) and drawn:
         height_in = 0.9 + 0.26 * len(model.encoder.cuts)
         yield "states", [_states(model, *pair, height_in) for pair in _pairs(drawn)]
-    if isinstance(model.head, CountHead):
+    if model.head.can_explain:
         height_in = 0.8 + 0.19 * max(6, len(attribute_typical(model, labels[0]).signals))
         yield "evidence", _gallery(plot_evidence, model, labels, height_in)
         yield "example", _example(model, height_in)
@@ -124,7 +123,7 @@ def _example(model: Model, height_in: float) -> _Example | None:
 
 
 def _simulated_window(model: Model, activity: str) -> Floats | None:
-    window_s = model.front.segmenter.longest / model.rate_hz
+    window_s = model.front.window_s
     if not set(model.channels) <= set(CHANNELS) or window_s > _LONGEST_EXAMPLE_S:
         return None
     acted = simulate([(activity, 2 * window_s + 2)])

@@ -13,11 +13,9 @@ from har_symbolic.io.summary import Summary, summarise
 from har_symbolic.model.model import Model
 from har_symbolic.recording import Recording
 from har_symbolic.report.trace import Trace
-from har_symbolic.runtime.branches import Results
-from har_symbolic.runtime.pipeline import Pipeline
+from har_symbolic.runtime.branches import FALLS, Results, by_branch
+from har_symbolic.runtime.pipeline import Pipeline, runnable
 
-_STEP_BACK_S = 0.2
-"""Less than any step back that restarts recognition."""
 _TOUCHING_S = 1e-3
 
 
@@ -79,18 +77,18 @@ def build_overview(
     first = next(rest, None)
     require(first, "the recording holds no samples; see what was read with har-symbolic inspect")
     assert first is not None
-    unwatched = "" if falls else "the falls model was turned off"
-    if falls and not set(falls.channels) <= set(first.channels):
-        falls, unwatched = None, "the recording has no accelerometer"
-    pipeline = Pipeline(model, first.channels, falls, vote=vote)
-    notes = _Collector(pipeline, Trace(first.channels, model.rate_hz))
+    models = runnable(by_branch(model, falls), first.channels)
+    unwatched = "the recording has no accelerometer" if falls else "the falls model was turned off"
+    unwatched = "" if FALLS in models else unwatched
+    pipeline = Pipeline(models, first.channels, vote=vote)
+    notes = _Collector(pipeline, Trace(pipeline.stream.channels, model.rate_hz))
     summary = summarise(notes.follow(chain([first], rest)))
     pipeline.stream.check_rate()
     require(
         notes.trace.duration_s,
         "the recording has too few stamped samples; see what was read with har-symbolic inspect",
     )
-    if "falls" in pipeline.stream.problems():
+    if FALLS in pipeline.stream.problems():
         unwatched = "some or all of the recording is too slow for the falls model"
     warnings = [*notes.warnings, *pipeline.stream.closing_remarks()]
     return Overview(
@@ -112,12 +110,12 @@ class _Collector:
         """Recognise each chunk, and pass it on."""
         for chunk in chunks:
             self.warnings += chunk.warnings
-            timed = np.flatnonzero(np.isfinite(chunk.times))
-            backs = timed[1:][np.diff(chunk.times[timed]) < -_STEP_BACK_S]
-            for part in zip(
-                np.split(chunk.times, backs), np.split(chunk.samples, backs), strict=True
-            ):
-                self._push(*part)
+            for run, windows in self._pipeline.stream.cut(chunk.times, chunk.samples):
+                offset_s = self.trace.offset_s
+                self.trace.push(run)
+                if self.trace.offset_s != offset_s:  # What is still open is on the old clock.
+                    self._keep(self._pipeline.finish(), offset_s)
+                self._keep(self._pipeline.push_windows(windows), self.trace.offset_s)
             yield chunk
         self._keep(self._pipeline.finish(), self.trace.offset_s)
 
@@ -131,13 +129,6 @@ class _Collector:
             intervals += [*_between(now, bout.start, covered), bout]
             now = bout.end
         return intervals + _between(now, float(duration_s), covered)
-
-    def _push(self, times: Floats, samples: Floats) -> None:
-        offset_s = self.trace.offset_s
-        self.trace.push(times, samples)
-        if self.trace.offset_s != offset_s:  # What is still open belongs to the old clock.
-            self._keep(self._pipeline.finish(), offset_s)
-        self._keep(self._pipeline.push(times, samples), self.trace.offset_s)
 
     def _keep(self, results: Results, offset_s: float) -> None:
         for window in results.predictions:

@@ -1,15 +1,12 @@
 """A signal of any length in bounded memory, on a clock that only moves forward."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.frontend import SLOWEST_SHARE
-from har_symbolic.preprocessing.order import Orderer
-from har_symbolic.preprocessing.stalled_clock import StalledClock
-from har_symbolic.preprocessing.stream import LATEST_S, Timing
+from har_symbolic.preprocessing.order import Run
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
 
@@ -20,8 +17,8 @@ _WILDEST = 1e15
 class Trace:
     """The lowest and highest value in each of ``_BINS`` slices, which widen as time passes.
 
-    Stamps are mended as recognition mends them. Where the clock starts again, the trace carries
-    on: a stamp plus ``offset_s`` is the time since the first sample.
+    Where the clock starts again, the trace carries on: a stamp plus ``offset_s`` is the time
+    since the first sample.
     """
 
     def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
@@ -31,24 +28,17 @@ class Trace:
         self.low, self.high = np.full(_BINS, np.nan), np.full(_BINS, np.nan)
         self.offset_s = self.duration_s = 0.0
         self._period_s, self._last_s = 1 / rate_hz, np.inf
-        self._clock = StalledClock(None, rate_hz, Counter())
-        self._order = Orderer(max(Timing.max_gap_s, self.slice_s) * 1e6, Counter())
 
-    def push(self, times: Floats, samples: Floats) -> None:
-        """Take the next samples."""
-        timed = np.abs(times) < LATEST_S
-        if not timed.any():
-            return
-        stamps_us, rows = self._clock.push(np.rint(times[timed] * 1e6), samples[timed], None)
-        rows = np.where(np.abs(rows) < _WILDEST, rows, np.nan)
+    def push(self, run: Run) -> None:
+        """Take the next samples of the cleaned stream."""
+        rows = np.where(np.abs(run.samples) < _WILDEST, run.samples, np.nan)
         values = np.linalg.norm(rows[:, self._axes], axis=1) if self._axes else rows[:, 0]
-        for run in self._order.push(stamps_us, values[:, np.newaxis]):
-            stamps = run.stamps_us / 1e6
-            if stamps[0] <= self._last_s:
-                self.offset_s = self.duration_s - float(stamps[0])
-            self._last_s = float(stamps[-1])
-            self.duration_s = self._last_s + self.offset_s + self._period_s
-            self._add(stamps + self.offset_s, run.samples[:, 0])
+        stamps = run.stamps_us / 1e6
+        if stamps[0] <= self._last_s:
+            self.offset_s = self.duration_s - float(stamps[0])
+        self._last_s = float(stamps[-1])
+        self.duration_s = self._last_s + self.offset_s + self._period_s
+        self._add(stamps + self.offset_s, values)
 
     def _add(self, seconds: Floats, values: Floats) -> None:
         while self.duration_s >= _BINS * self.slice_s:

@@ -2,28 +2,26 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from std_msgs.msg import Bool, String
 
-from har_symbolic.activity.falls import FallWatch
-from har_symbolic.activity.results import UNKNOWN, Event, Prediction
-from har_symbolic.activity.vote import LONGEST_VOTE, MajorityVote
+from har_symbolic.activity.results import UNKNOWN, Prediction
+from har_symbolic.activity.vote import LONGEST_VOTE
+from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
 from har_symbolic.ros.messages import FRAME, Packet, encode_event, encode_marker, encode_state
 from har_symbolic.ros.packet_input import PacketInput
 from har_symbolic.ros.parameters import parameter
-from har_symbolic.ros.stage_node import Branch, StageNode, StageSettings
+from har_symbolic.ros.stage_node import StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
-from har_symbolic.runtime.branches import Labeller, Results, find_fall, judge
+from har_symbolic.runtime.branches import FALLS, Results, WearerState
+from har_symbolic.runtime.pipeline import Pipeline
 
-GRACE_S = 1.4
-"""How late a label may be. Phones deliver a second of samples at a time, and a replay at
-half speed is one hop late."""
 _REPEAT_S = 1.0
 _LINGER_S = 0.3
 
@@ -37,10 +35,6 @@ class ClassifierSettings(StageSettings):
     )
     marker_frame: str = parameter(FRAME, "The frame of the text marker for RViz.", live=True)
 
-    def smoothing(self, branch: Branch) -> MajorityVote:
-        """Return the vote to use with a model."""
-        return replace(branch.model.vote, length=self.vote or branch.model.vote.length)
-
 
 class _Classifier(Wearer):
     stage = 2
@@ -51,59 +45,42 @@ class _Classifier(Wearer):
         self._events, self._fallen = self.advertise(topics.EVENTS), self.advertise(topics.FALLEN)
         self._marker = self.advertise(topics.MARKER)
         self._input = PacketInput(self, topics.SYMBOLS, "symbolic", self._classify)
-        self._watch: FallWatch | None = None
-        self._watched: tuple[str, ...] = ()
+        self._pipeline = Pipeline(node.models)
         self._told_fallen: bool | None = None
         self._event_id = 0
-        self._labeller: Labeller | None = None
-        self._sequence = -1
-        self._judged: Moment | None = None
+        self._sequences: dict[str, int] = {}
+        self._heard: dict[str, Moment] = {}
         self._said = -math.inf
-        self._publish(_unknown(0.0))
+        self._publish(Prediction(0.0, 0.0, UNKNOWN, UNKNOWN, 0.0))
 
     def load(self) -> None:
-        activity, *falls = self.node.branches
-        labels = falls[0].model.labels if falls else ()
-        if labels != self._watched:  # Otherwise a wearer who is down stays down.
-            self._watch, self._watched = FallWatch(labels) if labels else None, labels
-        self._labeller = Labeller(
-            activity.model, self._watch, self.node.settings.smoothing(activity)
+        # A wearer who is down stays down, unless falls are turned off.
+        state = self._pipeline.state if FALLS in self.node.models else WearerState()
+        self._pipeline = Pipeline(
+            self.node.models, vote=self.node.settings.vote or None, state=state
         )
-        self._announce([])
+        self._tell(Results([], []))
 
     def listen(self) -> None:
         self._input.listen()
 
-    def _classify(self, branch: int, packet: Packet) -> None:
-        assert self._labeller is not None
+    def _classify(self, branch: str, packet: Packet) -> None:
+        if packet.sequence != self._sequences.get(branch):
+            self._tell(self._pipeline.finish(branch))
         symbols = {name: array[np.newaxis] for name, array in packet.arrays.items()}
-        (judged,) = judge(self.node.branches[branch].model, [packet.span], symbols)
-        if branch:
-            self._announce(find_fall(self._watch, judged) if self._watch else [])
-            return
-        if packet.sequence != self._sequence + 1:
-            self._tell(self._labeller.close())
-        self._sequence, self._judged = packet.sequence, self.node.timeouts.now()
-        self._tell(self._labeller.push(judged))
+        self._tell(self._pipeline.push_symbols(branch, [packet.span], symbols))
+        self._sequences[branch], self._heard[branch] = packet.sequence + 1, self.node.timeouts.now()
 
     def tick(self, now: float) -> None:
-        due_s = self.node.branches[0].model.front.period_s
-        if self._judged and self.node.timeouts.has_passed(self._judged, due_s + GRACE_S):
-            self.stop()
-        elif now - self._said >= _REPEAT_S:
+        for branch in self._heard.keys() & self.node.models.keys():
+            self._tell(
+                self._pipeline.wait(self.node.timeouts.elapsed_s(self._heard[branch]), branch)
+            )
+        if now - self._said >= _REPEAT_S:
             self._repeat()
 
     def stop(self) -> None:
-        self._judged = None
-        if self._labeller:
-            self._tell(self._labeller.close())
-        if self._latest.label != UNKNOWN:
-            self._publish(_unknown(self._latest.end))
-
-    def _tell(self, results: Results) -> None:
-        for prediction in results.predictions:
-            self._publish(prediction)
-        self._announce(results.events)
+        self._tell(self._pipeline.wait(math.inf))
 
     def _publish(self, prediction: Prediction) -> None:
         self._latest = prediction
@@ -119,27 +96,25 @@ class _Classifier(Wearer):
             frame_id = self.node.settings.marker_frame
             self._marker.publish(encode_marker(text, bool(self._told_fallen), frame_id))
 
-    def _announce(self, events: list[Event]) -> None:
-        fallen = self._watch is not None and self._watch.fallen
+    def _tell(self, results: Results) -> None:
+        for prediction in results.predictions:
+            self._publish(prediction)
+        fallen = self._pipeline.fallen
         # With falls off from the start, say nothing rather than "not fallen".
-        if fallen != self._told_fallen and (self._watch or self._told_fallen):
+        if fallen != self._told_fallen and (FALLS in self.node.models or self._told_fallen):
             self._told_fallen = fallen
             self._fallen.publish(Bool(data=fallen))
-        for event in events:
+        for event in results.events:
             # Ids follow the wall clock, so that they go on rising after a restart.
             self._event_id = max(self._event_id + 1, time.time_ns() // 1000)
             self._events.publish(encode_event(event, self._event_id))
 
-    def counts(self) -> tuple[int, tuple[int, int]]:
+    def counts(self) -> tuple[int, tuple[int, ...]]:
         return 0, self._input.packets
 
     def health(self, now: float) -> Health:
         health = self._input.health(now)
         return health._replace(values={**health.values, "activity": self._latest.label})
-
-
-def _unknown(time_s: float) -> Prediction:
-    return Prediction(time_s, time_s, UNKNOWN, UNKNOWN, 0.0)
 
 
 class ClassifierNode(StageNode):
@@ -151,8 +126,8 @@ class ClassifierNode(StageNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("classifier", **options)
 
-    def check(self, settings: ClassifierSettings, branches: list[Branch]) -> None:
-        settings.smoothing(branches[0])
+    def check(self, settings: ClassifierSettings, models: dict[str, Model]) -> None:
+        Pipeline(models, vote=settings.vote or None)
 
     def linger(self) -> None:
         time.sleep(_LINGER_S)

@@ -25,6 +25,7 @@ from har_symbolic.errors import HarError, require
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.ros import cdr
 from har_symbolic.ros.array_message import read_arrays, write_arrays
+from har_symbolic.runtime.branches import BRANCHES
 
 __all__ = [
     "Packet",
@@ -93,7 +94,16 @@ def _decoding(what: str) -> Iterator[None]:
 
 @dataclass(frozen=True, eq=False)
 class Packet:
-    """One window, or its symbols. ``received`` is the wall time at which its last sample came."""
+    """One window, or its symbols.
+
+    Parameters
+    span : Span. The window's ``start`` and ``end``, and the ``resets`` of the stream before it.
+    sequence : int. Counts the messages of this topic.
+    model_id : str. The model that made it.
+    received : float. The wall time at which its last sample came.
+    arrays : mapping. The samples, or the symbols, by name.
+    falls_id : str, default=zeros. The falls model, so that a mismatch shows before any fall.
+    """
 
     span: Span
     sequence: int
@@ -101,7 +111,6 @@ class Packet:
     received: float
     arrays: Mapping[str, Array]
     falls_id: str = NO_MODEL
-    """The falls model beside this one, so that a mismatch shows before anyone has to fall."""
 
 
 def encode_packet(packet: Packet) -> bytes:
@@ -119,7 +128,11 @@ def encode_packet(packet: Packet) -> bytes:
 
 
 def decode_packet(message: PointCloud2 | bytes) -> Packet:
-    """Decode ``har/window`` or ``har/symbols``, from a plain or a raw subscription."""
+    """Decode a window or its symbols.
+
+    Parameters
+    message : PointCloud2 or bytes. From ``har/window`` or ``har/symbols``, plain or raw.
+    """
     arrays = read_arrays(message if isinstance(message, bytes) else serialize_message(message))
     envelope = []
     for name, kind in _ENVELOPE.items():
@@ -148,7 +161,11 @@ def encode_state(prediction: Prediction) -> bytes:
 
 
 def decode_state(message: DiagnosticArray) -> Prediction:
-    """Decode ``activity/state``. Its label may be ``unknown``."""
+    """Decode a prediction. Its label may be ``unknown``.
+
+    Parameters
+    message : DiagnosticArray. From ``activity/state``.
+    """
     with _decoding("activity/state"):
         values = values_of(message.status[0])
         return Prediction(
@@ -171,7 +188,11 @@ def encode_event(event: Event, identity: int) -> bytes:
 
 
 def decode_event(message: DiagnosticArray) -> tuple[int, Event]:
-    """Decode ``activity/events`` into the event's id, which only rises, and the event."""
+    """Return an event's id, which only rises, and the event.
+
+    Parameters
+    message : DiagnosticArray. From ``activity/events``.
+    """
     with _decoding("activity/events"):
         values = values_of(message.status[0])
         identity, time, kind, label = (values.pop(key) for key in ("id", "time", "kind", "label"))
@@ -193,7 +214,13 @@ def _number_or_text(text: str) -> float | str:
 
 
 class Words(NamedTuple):
-    """One channel of one window, as letters."""
+    """One channel of one window, as letters.
+
+    Parameters
+    channel : str. Its name, such as ``ax``.
+    sax : str. Its shape over time.
+    sfa : str. Its first harmonics.
+    """
 
     channel: str
     sax: str
@@ -207,7 +234,11 @@ def encode_words(time_s: float, words: Sequence[Words]) -> bytes:
 
 
 def decode_words(message: DiagnosticArray) -> list[Words]:
-    """Decode ``har/words``."""
+    """Decode each channel's words.
+
+    Parameters
+    message : DiagnosticArray. From ``har/words``.
+    """
     with _decoding("har/words"):
         pairs = [(part.name, values_of(part)) for part in message.status]
         return [Words(channel, values["sax"], values["sfa"]) for channel, values in pairs]
@@ -223,7 +254,11 @@ def encode_icon(time_s: float, pixels: Array) -> bytes:
 
 
 def decode_icon(message: Image) -> Array:
-    """Decode ``har/icon`` into bytes of shape (height, width, 3)."""
+    """Return the pixels, as bytes of shape (height, width, 3).
+
+    Parameters
+    message : Image. From ``har/icon``.
+    """
     with _decoding("har/icon"):
         require(message.encoding == "rgb8", f"its encoding is {message.encoding}")
         return np.frombuffer(message.data, np.uint8).reshape(message.height, message.width, 3)
@@ -250,7 +285,7 @@ class Progress(NamedTuple):
     stage: int
     ready: bool
     samples: int
-    packets: tuple[int, int]
+    packets: tuple[int, ...]
 
 
 def encode_progress(progress: Progress) -> UInt32MultiArray:
@@ -262,6 +297,6 @@ def encode_progress(progress: Progress) -> UInt32MultiArray:
 def decode_progress(message: UInt32MultiArray) -> Progress:
     """Decode ``har/progress``."""
     with _decoding("har/progress"):
-        stage, ready, samples, windows, impacts = message.data
-        require(stage < 3, f"there is no stage {stage}")
-        return Progress(stage, bool(ready), samples, (windows, impacts))
+        stage, ready, samples, *packets = message.data
+        require(stage < 3 and len(packets) == len(BRANCHES), "this is no har/progress message")
+        return Progress(stage, bool(ready), samples, tuple(packets))

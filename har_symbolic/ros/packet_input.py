@@ -1,8 +1,8 @@
-"""The door for inner messages: only whole ones, made with our own model, get in."""
+"""Receives windows or symbols, and accepts only whole ones that our own model made."""
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from har_symbolic.errors import HarError
@@ -11,6 +11,7 @@ from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, expl
 from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, decode_packet
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES
 
 
 class PacketInput:
@@ -19,32 +20,28 @@ class PacketInput:
     def __init__(
         self,
         wearer: Wearer,
-        sources: tuple[topics.Topic, ...],
+        sources: Mapping[str, topics.Topic],
         upstream: str,
-        handle: Callable[[int, Packet], None],
+        handle: Callable[[str, Packet], None],
     ) -> None:
-        self._wearer, self._sources, self._upstream, self._handle = (
-            wearer,
-            sources,
-            upstream,
-            handle,
-        )
+        self._wearer, self._sources, self._upstream = wearer, sources, upstream
+        self._handle = handle
         self._counts: Counter[str] = Counter(received=0, refused=0, wrong_model=0, lost=0)
         self._meter = RateMeter()
-        self._next: list[int | None] = [None, None]
-        self._heard: Moment | None = None
+        self._next: dict[str, int] = {}
+        self._heard: dict[str, Moment] = {}
         self._latency_s = 0.0
         self._trouble: dict[str, tuple[float, Health]] = {}
 
     @property
-    def packets(self) -> tuple[int, int]:
+    def packets(self) -> tuple[int, ...]:
         """Each branch's next sequence number."""
-        return self._next[0] or 0, self._next[1] or 0
+        return tuple(self._next.get(name, 0) for name in self._sources)
 
     def listen(self) -> None:
         """Subscribe. What was sent while we did not listen is not lost."""
-        self._next, self._heard = [None, None], None
-        for branch, source in enumerate(self._sources):
+        self._next, self._heard = {}, {}
+        for branch, source in self._sources.items():
             self._wearer.subscribe(source, partial(self._receive, branch))
 
     def health(self, now: float) -> Health:
@@ -59,16 +56,15 @@ class PacketInput:
         if recent:
             worst = max(recent, key=lambda health: health.level)
             return worst._replace(values=values)
-        if self._heard is None or node.timeouts.has_passed(
-            self._heard, node.branches[0].model.front.period_s + SILENCE_S
-        ):
-            silent_s = None if self._heard is None else now - self._heard.wall
+        heard, due_s = self._heard.get(ACTIVITY), node.models[ACTIVITY].front.period_s
+        if heard is None or node.timeouts.elapsed_s(heard) > due_s + SILENCE_S:
+            silent_s = None if heard is None else now - heard.wall
             fix = f"see the diagnostics of the {self._upstream} node"
             text = explain_silence(node, self._wearer.subscriptions[0], silent_s, fix)
             return Health(STALE, text, values)
         return Health(OK, "ok", values)
 
-    def _receive(self, branch: int, raw: bytes) -> None:
+    def _receive(self, branch: str, raw: bytes) -> None:
         self._counts["received"] += 1
         try:
             packet = decode_packet(raw)
@@ -76,22 +72,22 @@ class PacketInput:
                 self._handle(branch, packet)
                 self._latency_s = time.time() - packet.received
         except (HarError, LookupError, ValueError, TypeError) as error:
-            topic = self._wearer.subscriptions[branch].topic_name
+            topic = self._wearer.subscriptions[list(self._sources).index(branch)].topic_name
             text = f"refused a message on {topic}: {error}; find what else publishes there"
             self._note("refused", WARN, text)
         self._wearer.tell_progress()
 
-    def _is_ours(self, branch: int, packet: Packet) -> bool:
-        expected, self._next[branch] = self._next[branch], packet.sequence + 1
-        branches = self._wearer.node.branches
-        if branch >= len(branches):
-            return False  # Falls are off in this node.
-        ours = branches[branch]
-        if packet.model_id != ours.id:
-            parameter = "falls" if branch else "model"
+    def _is_ours(self, branch: str, packet: Packet) -> bool:
+        expected, self._next[branch] = self._next.get(branch), packet.sequence + 1
+        node = self._wearer.node
+        if branch not in node.models:
+            return False  # That branch is off in this node.
+        if packet.model_id != node.model_ids[branch]:
+            parameter = BRANCHES[branch].parameter
             text = (
                 f"different models: the {self._upstream} node uses {packet.model_id}, and this one "
-                f"{ours.id} ({ours.name}); give all three nodes the same {parameter}"
+                f"{node.model_ids[branch]} ({getattr(node.settings, parameter)}); "
+                f"give all three nodes the same {parameter}"
             )
             self._note("wrong_model", ERROR, text, kind=f"model {branch}")
             return False
@@ -99,11 +95,10 @@ class PacketInput:
         if expected is not None and packet.sequence > expected:
             text = f"messages from the {self._upstream} node were lost; check the network and load"
             self._note("lost", WARN, text, packet.sequence - expected)
-        if packet.falls_id != self._wearer.node.falls_id:
+        if packet.falls_id != node.falls_id:
             text = "falls are not detected: the nodes differ in falls; give all three the same"
             self._trouble["falls"] = time.monotonic() + LINGER_S, Health(ERROR, text)
-        if not branch:
-            self._heard = self._wearer.node.timeouts.now()
+        self._heard[branch] = node.timeouts.now()
         return True
 
     def _note(self, counter: str, level: int, text: str, count: int = 1, kind: str = "") -> None:

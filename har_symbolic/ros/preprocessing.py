@@ -6,6 +6,7 @@ import struct
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,21 @@ from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.rosbag.imu import decode_imu
+from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.frontend import Span
-from har_symbolic.preprocessing.stream import Stream, Timing
+from har_symbolic.preprocessing.stream import Timing
 from har_symbolic.recording import CHANNELS
 from har_symbolic.ros import topics
-from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, explain_silence
+from har_symbolic.ros.health import LINGER_S, Health, RateMeter, explain_silence
 from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, encode_packet
 from har_symbolic.ros.parameters import parameter, parameter_names
 from har_symbolic.ros.session import check_topic
-from har_symbolic.ros.stage_node import TICK_S, Branch, StageNode, StageSettings
+from har_symbolic.ros.stage_node import TICK_S, StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES
+from har_symbolic.runtime.pipeline import SILENCE_S, Pipeline
 
 _MOST_BUFFERED = 128
 _STAMPS = struct.Struct(">iI"), struct.Struct("<iI")
@@ -66,10 +70,9 @@ class PreprocessingSettings(StageSettings):
             )
         return order + [3 + axis for axis in order], signs * [units.factor(c) for c in CHANNELS]
 
-    def stream(self, branches: Sequence[Branch]) -> Stream:
-        """Begin a stream."""
-        timing = Timing(self.max_gap_s, self.nominal_rate_hz or None)
-        return Stream([branch.model.front for branch in branches], CHANNELS, timing)
+    def pipeline(self, models: dict[str, Model]) -> Pipeline:
+        """Begin a wearer's pipeline."""
+        return Pipeline(models, CHANNELS, Timing(self.max_gap_s, self.nominal_rate_hz or None))
 
 
 class _Preprocessor(Wearer):
@@ -79,8 +82,8 @@ class _Preprocessor(Wearer):
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
-        self._publishers = [self.advertise(topic) for topic in topics.WINDOWS]
-        self._sequences = [0, 0]
+        self._publishers = {name: self.advertise(topic) for name, topic in topics.WINDOWS.items()}
+        self._sequences = dict.fromkeys(BRANCHES, 0)
         self._resets = -1
         self._handled = 0
         self._meter = RateMeter()
@@ -89,14 +92,14 @@ class _Preprocessor(Wearer):
         self.first_stamp: float | None = None
 
     def load(self) -> None:
-        self.stream = self.node.settings.stream(self.node.branches)
+        self.pipeline: Pipeline = self.node.settings.pipeline(self.node.models)
         self._columns, self._factors = self.node.settings.conversion()
         self._resets_before = self._resets + 1  # So that no vote spans a change of settings.
         self._unfilled: Moment | None = None
         self._raw: list[bytes] = []
         self._arrivals: list[float] = []
         self._due_s = self._newest_s = -math.inf
-        self._met: dict[tuple[int, Fault], tuple[int, float]] = {}
+        self._met: dict[tuple[str, Fault], tuple[int, float]] = {}
 
     def listen(self) -> None:
         settings = self.node.settings
@@ -129,18 +132,16 @@ class _Preprocessor(Wearer):
         if self.first_stamp is None and whole.any():
             self.first_stamp = float(times[whole][0])
         samples = samples.take(self._columns, axis=1) * self._factors
-        for piece in self.stream.push(times, samples, np.array(arrivals)):
-            for index, batches in enumerate(piece):
-                for span, window in (
-                    pair for batch in batches for pair in zip(*batch, strict=True)
-                ):
-                    self._publish(index, span, window, began)
-        self._newest_s, self._due_s = float(times[-1]), self.stream.due_s - 1e-6
+        for piece in self.pipeline.stream.cut(times, samples, np.array(arrivals)):
+            for branch, batches in piece.windows.items():
+                for span, window in chain.from_iterable(zip(*b, strict=True) for b in batches):
+                    self._publish(branch, span, window, began)
+        self._newest_s, self._due_s = float(times[-1]), self.pipeline.stream.due_s - 1e-6
         self.tell_progress()
 
-    def _publish(self, branch: int, span: Span, window: Floats, began: float) -> None:
+    def _publish(self, branch: str, span: Span, window: Floats, began: float) -> None:
         span = span._replace(resets=self._resets_before + span.resets)
-        model_id = self.node.branches[branch].id
+        model_id = self.node.model_ids[branch]
         packet = Packet(
             span, self._sequences[branch], model_id, began, {"samples": window}, self.node.falls_id
         )
@@ -153,40 +154,40 @@ class _Preprocessor(Wearer):
     def tick(self, now: float) -> None:
         if self._raw and now - self._arrivals[-1] > TICK_S:
             self._flush()
-        if not self._raw and self._is_silent():
-            self.stream.note_silence()
+        if not self._raw and (silent_s := self._silent_s()) > SILENCE_S:
+            self.pipeline.wait(silent_s)
             self._unfilled = None
 
-    def _is_silent(self) -> bool:
-        return self._heard is None or self.node.timeouts.has_passed(self._heard, SILENCE_S - TICK_S)
+    def _silent_s(self) -> float:
+        return math.inf if self._heard is None else self.node.timeouts.elapsed_s(self._heard)
 
     def _is_starved(self) -> bool:
         """Whether samples have come for far longer than a fixed window takes, and gave none."""
-        front = self.node.branches[0].model.front
+        front = self.node.models[ACTIVITY].front
         if not front.segmenter.period or self._unfilled is None:
             return False
-        window_s = front.segmenter.longest / front.rate_hz
-        return self.node.timeouts.has_passed(self._unfilled, window_s + SILENCE_S)
+        return self.node.timeouts.elapsed_s(self._unfilled) > front.window_s + TICK_S + SILENCE_S
 
     def outputs(self) -> Sequence[Any]:
-        return self._publishers
+        return list(self._publishers.values())
 
-    def counts(self) -> tuple[int, tuple[int, int]]:
-        return self._handled, (self._sequences[0], self._sequences[1])
+    def counts(self) -> tuple[int, tuple[int, ...]]:
+        return self._handled, tuple(self._sequences.values())
 
     def health(self, now: float) -> Health:
-        stream = self.stream
+        stream = self.pipeline.stream
         values = {
             "input_rate_hz": self._meter.rate_hz(self._handled + len(self._raw)),
             "stamp_rate_hz": round(stream.input_hz, 2),
             "received": self._handled + len(self._raw),
-            "windows": self._sequences[0],
+            "windows": self._sequences[ACTIVITY],
+            **{f"{name}_covered_s": round(feed.covered_s) for name, feed in stream.feeds.items()},
             **_NO_FAULTS,
             **{fault.key: count for fault, count in stream.tally.items()},
             "latency_ms": round(1e3 * self._latency_s, 2),
         }
         faults = self._recent_faults(now)
-        if not self._raw and self._is_silent():
+        if not self._raw and self._silent_s() > SILENCE_S:
             silent_s = None if self._heard is None else now - self._heard.wall
             fix = "check the sensor and its driver, or set imu_topic"
             text = explain_silence(self.node, self.subscriptions[0], silent_s, fix)
@@ -196,18 +197,17 @@ class _Preprocessor(Wearer):
                 Health(WARN, _STARVED, values) if self._is_starved() else Health(OK, "ok", values)
             )
         branch, fault = faults[0]
-        if branch:
-            return Health(WARN, f"falls are not detected: {stream.advice(fault, branch)}", values)
-        return Health(ERROR if fault in _ERRORS else WARN, stream.advice(fault), values)
+        level = ERROR if branch == ACTIVITY and fault in _ERRORS else WARN
+        return Health(level, stream.advice(fault, branch), values)
 
-    def _recent_faults(self, now: float) -> list[tuple[int, Fault]]:
+    def _recent_faults(self, now: float) -> list[tuple[str, Fault]]:
         """Return the faults of the last few seconds, by branch, the most telling first."""
-        for branch, tally in enumerate(self.stream.tallies):
-            for fault, count in tally.items():
+        for branch, feed in self.pipeline.stream.feeds.items():
+            for fault, count in feed.tally.items():
                 if count != self._met.get((branch, fault), (0,))[0]:
                     self._met[branch, fault] = count, now
         recent = [key for key, (_, met) in self._met.items() if now - met < LINGER_S]
-        return sorted(recent, key=lambda key: (key[0], list(Fault).index(key[1])))
+        return sorted(recent, key=lambda key: (key[0] != ACTIVITY, list(Fault).index(key[1])))
 
 
 class PreprocessingNode(StageNode):
@@ -219,11 +219,11 @@ class PreprocessingNode(StageNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("preprocessing", **options)
 
-    def check(self, settings: PreprocessingSettings, branches: list[Branch]) -> None:
+    def check(self, settings: PreprocessingSettings, models: dict[str, Model]) -> None:
         check_topic(settings.imu_topic)
         require(
             not settings.imu_topic.startswith("/") or "," not in settings.wearers,
             f"with several wearers, imu_topic must be relative; got {settings.imu_topic}",
         )
         settings.conversion()
-        settings.stream(branches)
+        settings.pipeline(models)

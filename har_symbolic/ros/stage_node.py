@@ -4,7 +4,7 @@ import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.msg import SetParametersResult
@@ -13,14 +13,14 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.file import DEFAULT_FALLS, DEFAULT_MODEL, load_falls, load_model, model_id
-from har_symbolic.model.model import Model, check_roles
+from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health, Reporter
 from har_symbolic.ros.messages import ERROR, NO_MODEL, WARN
 from har_symbolic.ros.parameters import Parameters, parameter
 from har_symbolic.ros.session import check_topic
 from har_symbolic.ros.timeouts import Timeouts
-from har_symbolic.ros.wearer import Wearer
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, FALLS, by_branch
 
 TICK_S = 0.125
 _TICKS_A_HEARTBEAT, _TICKS_A_REPORT = 4, 8
@@ -50,24 +50,17 @@ class StageSettings:
         return names[first - 1 :: step]
 
 
-class Branch(NamedTuple):
-    """A model, as it was asked for, and the id that marks its messages."""
-
-    model: Model
-    name: str
-    id: str
-
-
 class StageNode(LifecycleNode):
     """A lifecycle node that holds a ``wearer_type`` for each wearer."""
 
     settings_type: ClassVar[type[StageSettings]] = StageSettings
-    wearer_type: ClassVar[type[Wearer]]
+    wearer_type: ClassVar[type]
     settings: Any
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
-        self.branches: list[Branch] = []
+        self.models: dict[str, Model] = {}
+        self.model_ids: dict[str, str] = {}
         self.wearers: list[Any] = []
         self.active = False
         self.reporter = Reporter(self)
@@ -85,7 +78,7 @@ class StageNode(LifecycleNode):
     @property
     def falls_id(self) -> str:
         """The id of the falls model, or zeros while falls are off."""
-        return self.branches[1].id if len(self.branches) > 1 else NO_MODEL
+        return self.model_ids.get(FALLS, NO_MODEL)
 
     def autostart(self) -> None:
         """Configure and activate, unless the parameter says not to; raise if that fails."""
@@ -98,7 +91,7 @@ class StageNode(LifecycleNode):
         self._quiet = False
         require(self.active, self._failure or "the node could not be activated")
 
-    def check(self, settings: Any, branches: list[Branch]) -> None:
+    def check(self, settings: Any, models: dict[str, Model]) -> None:
         """Raise ``HarError`` if the settings and models do not suit this node."""
 
     def on_configure(self, state: object) -> TransitionCallbackReturn:
@@ -136,18 +129,16 @@ class StageNode(LifecycleNode):
         self._failure = ""
         return TransitionCallbackReturn.SUCCESS
 
-    def _prepare(self, settings: StageSettings) -> list[Branch]:
-        model, falls = load_model(settings.model), load_falls(settings.falls)
-        check_roles(model, falls)
-        pairs = (model, settings.model), (falls, settings.falls)
-        branches = [Branch(each, name, model_id(each)) for each, name in pairs if each]
-        self.check(settings, branches)
-        return branches
+    def _load(self, settings: StageSettings) -> None:
+        models = by_branch(load_model(settings.model), load_falls(settings.falls))
+        self.check(settings, models)
+        self.models = models
+        self.model_ids = {name: model_id(model) for name, model in models.items()}
 
     def _configure(self) -> None:
         self.settings = self._parameter_set.read()
         namespaces = self.settings.own_wearers()
-        self.branches = self._prepare(self.settings)
+        self._load(self.settings)
         for namespace in namespaces:
             check_topic(topics.IMU.of(namespace).name)
             self.wearers.append(self.wearer_type(self, namespace))
@@ -169,7 +160,7 @@ class StageNode(LifecycleNode):
         self._deactivate()
         if self.wearers:
             self.linger()
-        self.wearers, self.branches = [], []
+        self.wearers, self.models = [], {}
         for publisher in [each for each in self.publishers if each not in self._own_publishers]:
             self.destroy_publisher(publisher)
 
@@ -194,10 +185,10 @@ class StageNode(LifecycleNode):
                 f"{name} cannot change while the node is configured; deactivate and cleanup first",
             )
         # Setting a model reads its file again, even under the same name.
-        if {"model", "falls"} & set(changes):
-            self.branches = self._prepare(settings)
+        if any(kind.parameter in changes for kind in BRANCHES.values()):
+            self._load(settings)
         else:
-            self.check(settings, self.branches)
+            self.check(settings, self.models)
         self.settings = settings
         for wearer in self.wearers if self.active else ():
             wearer.stop()
@@ -236,8 +227,10 @@ class StageNode(LifecycleNode):
             health = Health(ERROR, f"not active: {self._failure}") if self._failure else idle
             self.reporter.report({self.get_namespace(): health})
             return
-        models = {"model": self.branches[0].name, "model_id": self.branches[0].id}
-        models["falls"] = self.branches[1].name if len(self.branches) > 1 else "none"
+        models = {"model_id": self.model_ids[ACTIVITY]}
+        for name, kind in BRANCHES.items():
+            chosen = getattr(self.settings, kind.parameter)
+            models[kind.parameter] = chosen if name in self.models else "none"
         healths = {wearer.name: wearer.health(time.monotonic()) for wearer in self.wearers}
         self.reporter.report(
             {

@@ -15,6 +15,7 @@ from har_symbolic.ros.messages import Packet, Words, encode_icon, encode_packet,
 from har_symbolic.ros.packet_input import PacketInput
 from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.ros.wearer import Wearer
+from har_symbolic.runtime.branches import ACTIVITY
 
 
 class _WindowEncoder(Wearer):
@@ -22,29 +23,29 @@ class _WindowEncoder(Wearer):
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
-        self._publishers = [self.advertise(topic) for topic in topics.SYMBOLS]
+        self._publishers = {name: self.advertise(topic) for name, topic in topics.SYMBOLS.items()}
         self._words, self._icon = self.advertise(topics.WORDS), self.advertise(topics.ICON)
         self._input = PacketInput(self, topics.WINDOWS, "preprocessing", self._encode)
 
     def listen(self) -> None:
         self._input.listen()
 
-    def _encode(self, branch: int, packet: Packet) -> None:
-        model = self.node.branches[branch].model
+    def _encode(self, branch: str, packet: Packet) -> None:
+        model = self.node.models[branch]
         window = _window(packet, model)
         symbols = {name: array[0, ...] for name, array in model.encode(window[np.newaxis]).items()}
         self._publishers[branch].publish(encode_packet(replace(packet, arrays=symbols)))
-        if not branch and self._words.get_subscription_count():
+        if branch == ACTIVITY and self._words.get_subscription_count():
             spelled = model.glossary.sax_words(window), model.glossary.sfa_words(window)
             words = [Words(*row) for row in zip(model.channels, *spelled, strict=True)]
             self._words.publish(encode_words(packet.span.end, words))
-        if not branch and self._icon.get_subscription_count():
+        if branch == ACTIVITY and self._icon.get_subscription_count():
             self._icon.publish(encode_icon(packet.span.end, model.glossary.image(window)))
 
     def outputs(self) -> Sequence[Any]:
-        return self._publishers
+        return list(self._publishers.values())
 
-    def counts(self) -> tuple[int, tuple[int, int]]:
+    def counts(self) -> tuple[int, tuple[int, ...]]:
         return 0, self._input.packets
 
     def health(self, now: float) -> Health:

@@ -44,7 +44,7 @@ class Timeouts:
         since_tick_s = 0.0 if self._simulated_ns else wall - self._ticked.wall
         return Moment(wall, self._ticked.stream + since_tick_s)
 
-    def has_passed(self, since: Moment, seconds: float) -> bool:
-        """Whether ``seconds`` have passed. A fast clock still leaves messages time to travel."""
+    def elapsed_s(self, since: Moment) -> float:
+        """Return the stream time since. A fast clock still leaves messages time to travel."""
         now = self.now()
-        return now.stream - since.stream > seconds and now.wall - since.wall > _LEAST_WALL_S
+        return now.stream - since.stream if now.wall - since.wall > _LEAST_WALL_S else 0.0

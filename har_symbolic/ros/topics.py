@@ -10,6 +10,9 @@ from sensor_msgs.msg import Image, Imu, PointCloud2
 from std_msgs.msg import Bool, String, UInt32MultiArray
 from visualization_msgs.msg import Marker
 
+from har_symbolic.runtime.branches import ACTIVITY as MAIN_BRANCH
+from har_symbolic.runtime.branches import BRANCHES
+
 
 @dataclass(frozen=True)
 class Topic:
@@ -39,9 +42,9 @@ class Topic:
 
 
 IMU = Topic("imu/data_raw", Imu, 2000)
-# One of each for every branch: activities, then falls.
-WINDOWS = (Topic("har/window", PointCloud2, 300), Topic("har/falls/window", PointCloud2, 300))
-SYMBOLS = (Topic("har/symbols", PointCloud2, 300), Topic("har/falls/symbols", PointCloud2, 300))
+_INNER = {name: "har" if name == MAIN_BRANCH else f"har/{name}" for name in BRANCHES}
+WINDOWS = {name: Topic(f"{stem}/window", PointCloud2, 300) for name, stem in _INNER.items()}
+SYMBOLS = {name: Topic(f"{stem}/symbols", PointCloud2, 300) for name, stem in _INNER.items()}
 WORDS = Topic("har/words", DiagnosticArray, 10)
 ICON = Topic("har/icon", Image, 10)
 PROGRESS = Topic("har/progress", UInt32MultiArray, 20)

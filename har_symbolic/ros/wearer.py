@@ -1,16 +1,14 @@
 """A node's part that serves one wearer."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from rclpy.node import Node
 
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
 from har_symbolic.ros.messages import Progress, encode_progress
-
-if TYPE_CHECKING:
-    from har_symbolic.ros.stage_node import StageNode
+from har_symbolic.ros.stage_node import StageNode
 
 
 class Wearer:
@@ -21,7 +19,7 @@ class Wearer:
 
     stage: ClassVar[int]
 
-    def __init__(self, node: "StageNode", namespace: str) -> None:
+    def __init__(self, node: StageNode, namespace: str) -> None:
         self.node, self._namespace = node, namespace
         self.name = node.resolve_topic_name(namespace) if namespace else node.get_namespace()
         self.subscriptions: list[Any] = []
@@ -70,7 +68,7 @@ class Wearer:
         """Return the publishers that the next node needs."""
         return ()
 
-    def counts(self) -> tuple[int, tuple[int, int]]:
+    def counts(self) -> tuple[int, tuple[int, ...]]:
         """Return ``samples`` and ``packets`` of ``Progress``."""
         raise NotImplementedError
 

@@ -1,21 +1,21 @@
-"""From symbols to labels and events: the classifier node's work, for one wearer."""
+"""The branches of a pipeline: from one model's scored windows to labels and events."""
 
-from collections import deque
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 from har_symbolic.activity.events import Bouts
-from har_symbolic.activity.falls import FallWatch
-from har_symbolic.activity.results import UNCERTAIN, Event, Prediction
-from har_symbolic.activity.vote import Ballot, MajorityVote
-from har_symbolic.arrays import Floats
-from har_symbolic.errors import HarError, require
-from har_symbolic.model.model import Model
-from har_symbolic.preprocessing.frontend import Span
-from har_symbolic.stage import Symbols
+from har_symbolic.activity.falls import DIRECTIONS, FALL, FallWatch, Observation
+from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
+from har_symbolic.activity.window import ScoredWindow, StageState
+from har_symbolic.model.model import Model, check_roles
 
-_STRANGE_TRUST = 0.4
-_PLAIN_SHAPES = {"gravity": (3,), "motion": (), "swing": (), "cadence_hz": ()}
+ACTIVITY, FALLS = "activity", "falls"
+GRACE_S = 1.4
+"""How late a label may be. Phones deliver a second of samples at a time, and a replay at
+half speed is one hop late."""
+_ALARM = 0.5  # The least probability of a fall that raises the alarm.
+_CONFIDENT_DIRECTION = 0.9  # The least share of it that a direction needs, to be named.
 
 
 class Results(NamedTuple):
@@ -24,112 +24,118 @@ class Results(NamedTuple):
     predictions: list[Prediction]
     events: list[Event]
 
-    def extend(self, more: "Results") -> None:
-        """Append what a later step brought."""
-        self.predictions.extend(more.predictions)
-        self.events.extend(more.events)
+
+@dataclass
+class WearerState:
+    """All that branches tell each other. It is plain data, and can outlive a pipeline."""
+
+    falls: FallWatch = field(default_factory=FallWatch)
 
 
-class ScoredWindow(NamedTuple):
-    """The head's opinion of one window: row ``row`` of ``symbols``."""
+class Branch:
+    """One model's work for one wearer. ``parameter`` is the option that names the model."""
 
-    span: Span
-    probabilities: Floats
-    familiar: bool
-    symbols: Symbols
-    row: int
+    parameter: ClassVar[str]
 
-    def value(self, name: str) -> float:
-        """Return a plain value that travelled beside the symbols, or 0 if there is none."""
-        return float(self.symbols[name].item(self.row)) if name in self.symbols else 0.0
+    def __init__(self, model: Model, state: WearerState) -> None:
+        self.model, self._state = model, state
 
+    def push(self, window: ScoredWindow, results: Results) -> None:
+        """Take the next window, and add what it settles to ``results``."""
+        raise NotImplementedError
 
-def judge(model: Model, spans: Sequence[Span], symbols: Symbols) -> list[ScoredWindow]:
-    """Run the head on symbols that may have come from anywhere."""
-    probabilities, familiar = model.head.predict(symbols)
-    require(
-        probabilities.shape == (len(spans), len(model.labels))
-        and abs(sum(probabilities.ravel().tolist()) - len(spans)) < 0.01,
-        "the symbols do not give one probability for each of the model's labels",
-    )
-    for name, shape in _PLAIN_SHAPES.items():
-        if name in symbols and symbols[name].shape != (len(spans), *shape):
-            raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
-    return [
-        ScoredWindow(span, probabilities[row], known, symbols, row)
-        for row, (span, known) in enumerate(zip(spans, familiar.tolist(), strict=True))
-    ]
+    def close(self, results: Results) -> None:
+        """End the unbroken stream."""
+
+    def wait(self, silent_s: float, results: Results) -> None:
+        """Note that no window has come for so long."""
 
 
-def find_fall(watch: FallWatch, impact: ScoredWindow) -> list[Event]:
-    """Take one impact alone: a vote would erase an event of one second."""
-    own = {name: array[impact.row] for name, array in impact.symbols.items()}
-    return watch.impact(impact.span.start, impact.span.end, impact.probabilities, own)
+class _Activities(Branch):
+    parameter = "model"
 
+    def __init__(self, model: Model, state: WearerState) -> None:
+        super().__init__(model, state)
+        self._bouts = Bouts(model.vote.length, model.vote.centred, model.meaning_of)
+        self._stages: list[StageState] = []
+        self._resets, self._end = 0, 0.0
 
-class Labeller:
-    """Refines postures, votes, makes events, and tells ``watch`` how the wearer is doing."""
+    def push(self, window: ScoredWindow, results: Results) -> None:
+        if window.span.resets != self._resets:
+            self.close(results)
+        if not self._stages:
+            meanings = list(self.model.meaning_of.values())
+            self._stages = [stage.start(meanings) for stage in self.model.stages]
+        _, self._end, self._resets = window.span
+        windows = [window]
+        for stage in self._stages:
+            windows = [settled for each in windows for settled in stage.push(each)]
+        self._tell(windows, results)
 
-    def __init__(
-        self, model: Model, watch: FallWatch | None = None, vote: MajorityVote | None = None
-    ) -> None:
-        self._model, self._watch = model, watch
-        vote = vote or model.vote
-        self._poll = vote.start()
-        self._bouts = Bouts(vote.length, vote.centred)
-        self._posture = model.posture.start() if model.posture else None
-        self._waiting: deque[tuple[ScoredWindow, Ballot]] = deque()
-        self._resets: int | None = None
-
-    def push(self, window: ScoredWindow) -> Results:
-        """Take the next window."""
-        results = Results([], []) if window.span.resets == self._resets else self.close()
-        self._resets = window.span.resets
-        probabilities = window.probabilities
-        if self._posture and "gravity" in window.symbols:
-            gravity = window.symbols["gravity"][window.row]
-            motion, swing = window.value("motion"), window.value("swing")
-            probabilities = self._posture.refine(probabilities, gravity, motion, swing)
-        if not window.familiar:
-            # The head's certainty means little far from its training data. The order stays.
-            probabilities = _STRANGE_TRUST * probabilities + (1 - _STRANGE_TRUST) / len(
-                probabilities
-            )
-        ballot = Ballot(int(probabilities.argmax()), probabilities.tolist(), window.familiar)
-        self._waiting.append((window, ballot))
-        self._settle(self._poll.push(ballot), results)
-        return results
-
-    def close(self) -> Results:
-        """End the unbroken stream: settle the vote and the open activity, and forget them."""
-        results = Results([], [])
-        if self._resets is None:
-            return results
-        self._resets = None
-        self._settle(self._poll.close(), results)
+    def close(self, results: Results) -> None:
+        if not self._stages:
+            return
+        windows: list[ScoredWindow] = []
+        for stage in self._stages:
+            windows = [settled for each in windows for settled in stage.push(each)] + stage.close()
+        self._stages = []
+        self._tell(windows, results)
         results.events.extend(self._bouts.close())
-        self._posture = self._model.posture.start() if self._model.posture else None
-        if self._watch:
-            self._watch.restart()
-        return results
+        self._state.falls.restart()
 
-    def _settle(self, winners: list[int | None], results: Results) -> None:
-        labels = self._model.labels
-        for winner in winners:
-            window, ballot = self._waiting.popleft()
-            start, end, _ = window.span
-            label = UNCERTAIN if winner is None else labels[winner]
+    def wait(self, silent_s: float, results: Results) -> None:
+        if self._stages and silent_s > self.model.front.period_s + GRACE_S:
+            self.close(results)
+            results.predictions.append(Prediction(self._end, self._end, UNKNOWN, UNKNOWN, 0.0))
+
+    def _tell(self, windows: Iterable[ScoredWindow], results: Results) -> None:
+        labels = self.model.labels
+        for window in windows:
+            (start, end, _), best = window.span, window.best
+            label = UNCERTAIN if window.winner is None else labels[window.winner]
             prediction = Prediction(
                 start,
                 end,
                 label,
-                labels[ballot.best],
-                ballot.probabilities[ballot.best],
-                dict(zip(labels, ballot.probabilities, strict=True)),
+                labels[best],
+                window.probabilities[best],
+                dict(zip(labels, window.probabilities, strict=True)),
                 window.value("cadence_hz"),
             )
             results.predictions.append(prediction)
             results.events.extend(self._bouts.push(prediction))
-            if self._watch and "gravity" in window.symbols:
-                gravity, motion = window.symbols["gravity"][window.row], window.value("motion")
-                results.events.extend(self._watch.window(start, end, gravity, motion, label))
+            if "gravity" in window.symbols:
+                gravity, motion = window.vector("gravity"), window.value("motion")
+                seen = Observation(
+                    start, end, gravity, motion, self.model.meaning_of.get(label, "")
+                )
+                results.events.extend(self._state.falls.observe(seen))
+
+
+class _Falls(Branch):
+    """Takes each impact alone: a vote would erase an event of one second."""
+
+    parameter = "falls"
+
+    def push(self, window: ScoredWindow, results: Results) -> None:
+        pairs = zip(self.model.labels, window.probabilities, strict=True)
+        shares = {label: share for label, share in pairs if label == FALL or label in DIRECTIONS}
+        confidence, best = sum(shares.values()), max(shares, key=shares.__getitem__)
+        if not confidence >= _ALARM:
+            return
+        named = best in DIRECTIONS and shares[best] >= _CONFIDENT_DIRECTION * confidence
+        start, end, _ = window.span
+        time = start + min(max(window.value("impact_s"), 0.0), end - start)
+        direction = DIRECTIONS[best] if named else "unknown"
+        fall = Event(time, FALL, FALL, {"confidence": confidence, "direction": direction})
+        before, after = window.vector("before"), window.vector("after")
+        results.events.extend(self._state.falls.impact(start, fall, before, after))
+
+
+BRANCHES: dict[str, type[Branch]] = {ACTIVITY: _Activities, FALLS: _Falls}
+
+
+def by_branch(model: Model, falls: Model | None = None) -> dict[str, Model]:
+    """Give each branch its model, out of those that a user chose."""
+    check_roles(model, falls)
+    return {ACTIVITY: model, FALLS: falls} if falls else {ACTIVITY: model}

@@ -1,71 +1,99 @@
-"""The stages of the three nodes, in one object and with no ROS."""
+"""One wearer's pipeline, with no ROS. Commands, evaluation and the nodes all drive it."""
 
-from collections import deque
-from collections.abc import Sequence
+import heapq
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from har_symbolic.activity.falls import FallWatch
+from har_symbolic.activity.window import ScoredWindow
 from har_symbolic.arrays import Floats
-from har_symbolic.model.model import Model, check_roles
-from har_symbolic.preprocessing.frontend import Windows
-from har_symbolic.preprocessing.stream import Stream, Timing
-from har_symbolic.runtime.branches import Labeller, Results, ScoredWindow, find_fall, judge
+from har_symbolic.model.model import Model
+from har_symbolic.preprocessing.frontend import Span, Windows
+from har_symbolic.preprocessing.stream import Stream, Timing, channels_of
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, Results, WearerState
+from har_symbolic.stage import Symbols
 
-_STEP = 65_536
+SILENCE_S = 1.875
+"""A sensor that sends nothing for this long has stopped."""
 
 
 class Pipeline:
-    """Runs a stream through a model. It only notes faults; callers choose how to report them."""
+    """Runs the named branches. It only notes faults; callers choose how to report them.
+
+    Input may enter as samples of ``channels``, as windows or as symbols. ``vote`` overrides the
+    length of the activity vote, and ``state`` carries on from an earlier pipeline.
+    """
 
     def __init__(
         self,
-        model: Model,
-        channels: Sequence[str],
-        falls: Model | None = None,
+        models: Mapping[str, Model],
+        channels: Sequence[str] = (),
         timing: Timing | None = None,
         vote: int | None = None,
+        state: WearerState | None = None,
     ) -> None:
-        check_roles(model, falls)
-        self._model, self._falls = model, falls
-        fronts = [model.front, falls.front] if falls else [model.front]
-        self.stream = Stream(fronts, channels, timing)
-        self._watch = FallWatch(falls.labels) if falls else None
-        smoothing = None if vote is None else replace(model.vote, length=vote)
-        self._labeller = Labeller(model, self._watch, smoothing)
+        if vote is not None:
+            model = models[ACTIVITY]
+            models = {**models, ACTIVITY: replace(model, vote=replace(model.vote, length=vote))}
+        self.state = state or WearerState()
+        self.branches = {name: BRANCHES[name](model, self.state) for name, model in models.items()}
+        fronts = {name: model.front for name, model in models.items()}
+        self.stream = Stream(fronts, channels or channels_of(fronts), timing)
 
     @property
     def fallen(self) -> bool:
         """True from a fall until the wearer is up again."""
-        return self._watch is not None and self._watch.fallen
+        return self.state.falls.fall is not None
 
     def push(self, times: Floats, samples: Floats) -> Results:
         """Take checked arrays of any length, in bounded memory."""
         results = Results([], [])
-        for first in range(0, len(times), _STEP):
-            for run in self.stream.push(
-                times[first : first + _STEP], samples[first : first + _STEP]
-            ):
-                self._label(run, results)
+        for piece in self.stream.cut(times, samples):
+            self.push_windows(piece.windows, results)
         return results
 
-    def finish(self) -> Results:
-        """Settle what still waits at the end of the data."""
-        return self._labeller.close()
+    def push_windows(
+        self, windows: Mapping[str, list[Windows]], results: Results | None = None
+    ) -> Results:
+        """Take each branch's windows of one unbroken run, in the order that they come live."""
+        results = results or Results([], [])
+        queues = [self._score(name, batches) for name, batches in windows.items() if batches]
+        for name, window in heapq.merge(*queues, key=lambda pair: pair[1].span.end):
+            self.branches[name].push(window, results)
+        return results
 
-    def _label(self, run: list[list[Windows]], results: Results) -> None:
-        """Feed one unbroken run's windows and impacts in the order that they would come live."""
-        windows = _judged(self._model, run[0])
-        impacts = deque(_judged(self._falls, run[1]) if self._falls else [])
-        for window in [*windows, None]:
-            while self._watch and impacts and (not window or impacts[0].span.end < window.span.end):
-                results.events.extend(find_fall(self._watch, impacts.popleft()))
-            if window:
-                results.extend(self._labeller.push(window))
+    def push_symbols(self, name: str, spans: Sequence[Span], symbols: Symbols) -> Results:
+        """Take the symbols of one branch's next windows."""
+        results, branch = Results([], []), self.branches[name]
+        for window in branch.model.score(spans, symbols):
+            branch.push(window, results)
+        return results
+
+    def wait(self, silent_s: float, *names: str) -> Results:
+        """Take the passing of time: the sensor, or the named branches' input, is silent so long."""
+        if not names and silent_s > SILENCE_S:
+            self.stream.note_silence()
+        results = Results([], [])
+        for name in names or self.branches:
+            self.branches[name].wait(silent_s, results)
+        return results
+
+    def finish(self, *names: str) -> Results:
+        """Settle what still waits, in all branches or the named ones. Input may then go on."""
+        results = Results([], [])
+        for name in names or self.branches:
+            self.branches[name].close(results)
+        return results
+
+    def _score(self, name: str, batches: list[Windows]) -> list[tuple[str, ScoredWindow]]:
+        model = self.branches[name].model
+        scored = (model.score(spans, model.encode(samples)) for spans, samples in batches)
+        return [(name, window) for batch in scored for window in batch]
 
 
-def _judged(model: Model, batches: list[Windows]) -> list[ScoredWindow]:
-    return [
-        window
-        for batch in batches
-        for window in judge(model, batch.spans, model.encode(batch.samples))
-    ]
+def runnable(models: Mapping[str, Model], channels: Sequence[str]) -> dict[str, Model]:
+    """Leave out the side branches whose channels the input lacks, as plain numbers do."""
+    return {
+        name: model
+        for name, model in models.items()
+        if name == ACTIVITY or set(model.channels) <= set(channels)
+    }

@@ -12,7 +12,7 @@ from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.stream import Timing
 from har_symbolic.recording import CHANNELS, Recording, as_channels, as_samples
-from har_symbolic.runtime.branches import Results
+from har_symbolic.runtime.branches import Results, by_branch
 from har_symbolic.runtime.pipeline import Pipeline
 
 _MOST_EVENTS = 100_000
@@ -21,8 +21,13 @@ _MOST_EVENTS = 100_000
 class Recognizer:
     """Labels one wearer's stream, in chunks of any size.
 
-    ``vote`` overrides the model's vote length. Holes up to ``max_gap_s`` are bridged, and
-    ``nominal_rate_hz`` stands in for stamps that do not advance.
+    Parameters
+    model : Model. The activity model.
+    channels : sequence of str, default=ax ay az gx gy gz. The columns of the samples.
+    falls : Model, default=None. The falls model.
+    vote : int, default=None. Windows in the majority vote, in place of the model's own number.
+    max_gap_s : float, default=0.25. The longest hole to bridge.
+    nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
     """
 
     def __init__(
@@ -37,7 +42,7 @@ class Recognizer:
     ) -> None:
         self._channels = as_channels(channels)
         timing = Timing(max_gap_s, nominal_rate_hz)
-        self._pipeline = Pipeline(model, self._channels, falls, timing, vote)
+        self._pipeline = Pipeline(by_branch(model, falls), self._channels, timing, vote)
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._warned: set[str] = set()
 
@@ -89,16 +94,28 @@ def recognize(
     max_gap_s: float = Timing.max_gap_s,
     nominal_rate_hz: float | None = None,
 ) -> Timeline:
-    """Label a whole recording, exactly as ``Recognizer`` and the nodes would."""
+    """Label a whole recording, exactly as ``Recognizer`` and the nodes would.
+
+    Parameters
+    recording : Recording. The samples.
+    model : Model. The activity model.
+    falls : Model, default=None. The falls model.
+    vote : int, default=None. Windows in the majority vote, in place of the model's own number.
+    max_gap_s : float, default=0.25. The longest hole to bridge.
+    nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
+    """
     require(
         isinstance(recording, Recording),
         f"expected a Recording, got {type(recording).__name__}; pass read_recording(path)",
     )
-    pipeline = Pipeline(model, recording.channels, falls, Timing(max_gap_s, nominal_rate_hz), vote)
-    results = pipeline.push(recording.times, recording.samples)
+    timing = Timing(max_gap_s, nominal_rate_hz)
+    pipeline = Pipeline(by_branch(model, falls), recording.channels, timing, vote)
+    predictions, events = pipeline.push(recording.times, recording.samples)
     pipeline.stream.check_rate()
-    results.extend(pipeline.finish())
+    last = pipeline.finish()
     remarks = pipeline.stream.closing_remarks()
     for remark in remarks:
         warnings.warn(remark, HarWarning, stacklevel=2)
-    return Timeline(results.predictions, results.events, [*recording.warnings, *remarks])
+    return Timeline(
+        predictions + last.predictions, events + last.events, [*recording.warnings, *remarks]
+    )

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
+from har_symbolic.activity.meanings import meaning_by_name
 from har_symbolic.classifiers.heads.counts import CountHead
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.class_means import add_class_means, fit_class_means
@@ -43,7 +45,7 @@ def adapt_to_examples(model: Model, examples: Examples) -> Model:
         model,
         head=adapt_head(head, counts, codes),
         labels=labels,
-        posture=model.posture and replace(model.posture, labels=labels),
+        meanings=tuple(model.meaning_of.get(label) or meaning_by_name(label) for label in labels),
         portraits=add_class_means(model.portraits, portraits),
         card=replace(model.card, scores=(), notes=(*model.card.notes, note)),
     )
@@ -51,9 +53,9 @@ def adapt_to_examples(model: Model, examples: Examples) -> Model:
 
 def check_adaptable(model: Model) -> CountHead:
     """Return the head, or refuse a model of another method."""
-    if not isinstance(model.head, CountHead):
+    if not model.head.can_adapt:
         raise HarError(
             f"only dilated-sfa models can be adapted, and this one is {model.method}; "
             "start from one such as everyday, or train afresh"
         )
-    return model.head
+    return cast(CountHead, model.head)

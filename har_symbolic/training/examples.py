@@ -95,11 +95,11 @@ def cut_examples(
 def cut_recording(front: Frontend, recording: Recording) -> tuple[Stream, list[Windows]]:
     """Return all of a recording's windows, and the stream, which has counted its faults."""
     try:
-        stream = Stream([front], recording.channels)
+        stream = Stream({"": front}, recording.channels)
     except HarError as error:
         raise HarError(f"{where([recording.name])}: {error}") from error
-    runs = stream.push(recording.times, recording.samples)
-    return stream, [batch for (batches,) in runs for batch in batches]
+    pieces = stream.cut(recording.times, recording.samples)
+    return stream, [batch for piece in pieces for batch in piece.windows[""]]
 
 
 def where(names: Sequence[str]) -> str:

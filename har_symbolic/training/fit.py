@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from har_symbolic.activity.meanings import MEANINGS, meaning_by_name
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
 from har_symbolic.activity.vote import MajorityVote
 from har_symbolic.errors import HarWarning, require
@@ -17,6 +18,7 @@ from har_symbolic.model.model import Card, Model
 from har_symbolic.preprocessing.filters import Filters, usable_cutoff
 from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.recording import Recording
+from har_symbolic.stage import Encoder, Head
 from har_symbolic.symbolic.display_words import fit_display_words
 from har_symbolic.training.auto_settings import auto_estimator_settings, follow, passed_checks
 from har_symbolic.training.examples import Examples, cut_examples
@@ -37,6 +39,14 @@ class Plan:
     front: Frontend
     vote: MajorityVote
     estimator: Any
+    meanings: Mapping[str, str]
+
+    def model(self, encoder: Encoder, head: Head, classes: Iterable[Any], windows: Any) -> Model:
+        """Put fitted stages together with the rest of the recipe."""
+        labels = tuple(map(str, classes))
+        meanings = tuple(self.meanings.get(label) or meaning_by_name(label) for label in labels)
+        parts = self.front, encoder, head, labels, self.vote, fit_display_words(windows), Card()
+        return Model(self.method.name, *parts, meanings=meanings)
 
 
 def plan_training(
@@ -50,7 +60,14 @@ def plan_training(
     _check_ranges(recipe)
     vote = MajorityVote(recipe.vote, recipe.centred, recipe.min_confidence)
     recordings = [recording for recording in recordings if recording.bouts]
-    _check_labels({bout.label for recording in recordings for bout in recording.bouts})
+    labels = {bout.label for recording in recordings for bout in recording.bouts}
+    _check_labels(labels)
+    meanings = dict(pair.rpartition(":")[::2] for pair in recipe.meanings or ())
+    require(
+        set(meanings) <= labels and set(meanings.values()) <= set(MEANINGS),
+        f"meanings must be LABEL:MEANING, with a label out of {', '.join(sorted(labels))} and a "
+        f"meaning out of {', '.join(MEANINGS)}; got {','.join(recipe.meanings or ())}",
+    )
     recipe = follow(method, recipe, chosen, recordings)
     assert recipe.rate_hz and recipe.channels
     filters = Filters(recipe.median, usable_cutoff(recipe.lowpass_hz, recipe.rate_hz))
@@ -60,7 +77,7 @@ def plan_training(
     front = replace(front, checks=passed_checks(front, recordings))
     estimator = estimator_class(method)(**method.settings)
     followed = auto_estimator_settings(estimator.get_params(), method.recipe, recipe, chosen)
-    return Plan(method, recipe, front, vote, estimator.set_params(**followed | settings))
+    return Plan(method, recipe, front, vote, estimator.set_params(**followed | settings), meanings)
 
 
 def _check_ranges(recipe: Recipe) -> None:
@@ -76,7 +93,7 @@ def _check_labels(labels: set[str]) -> None:
     for label in (UNCERTAIN, UNKNOWN):
         require(
             label not in labels,
-            f"the label {label!r} is reserved for the model's own doubt; rename that activity, "
+            f"the label {label!r} is reserved for the model's own use; rename that activity, "
             "or leave its label empty to leave it out",
         )
     require(
@@ -120,7 +137,7 @@ def training_examples(
 
 def require_enough(front: Frontend, examples: Examples, labels: Iterable[str]) -> None:
     """Refuse activities with too few fixed windows, saying how long one more take must be."""
-    window_s = front.segmenter.longest / front.rate_hz
+    window_s = front.window_s
     counts = Counter(examples.labels.tolist())
     needs = [
         f"{label!r} has {counts[label]} and needs "
@@ -146,19 +163,10 @@ def fit_estimator(estimator: Any, examples: Examples, **fit: Any) -> Any:
 
 
 def assemble(plan: Plan, fitted: Any, examples: Examples, card: Card | None = None) -> Model:
-    """Put a fitted estimator's stages together with the rest of the recipe."""
-    glossary = fit_display_words(examples.windows)
-    return Model(
-        method=plan.method.name,
-        front=plan.front,
-        encoder=fitted.encoder_,
-        head=fitted.head_,
-        labels=tuple(str(label) for label in fitted.classes_),
-        vote=plan.vote,
-        glossary=glossary,
-        card=card or Card(),
-        portraits=fit_class_means(glossary, fitted.encoder_, examples.windows, examples.labels),
-    )
+    """Make a model of a fitted estimator."""
+    model = plan.model(fitted.encoder_, fitted.head_, fitted.classes_, examples.windows)
+    means = fit_class_means(model.glossary, model.encoder, examples.windows, examples.labels)
+    return replace(model, card=card or Card(), portraits=means)
 
 
 def fit_model(plan: Plan, examples: Examples, card: Card | None = None, **fit: Any) -> Model:

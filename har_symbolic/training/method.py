@@ -8,7 +8,7 @@ from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.physics import CHECKS
 from har_symbolic.preprocessing.windows import FixedWindows
 from har_symbolic.recording import Recording
-from har_symbolic.stage import Segmenter, Stage
+from har_symbolic.stage import Segmenter
 
 SegmentLabeller = Callable[[Recording, Floats, Floats], list[str]]
 """Takes a recording, its segments' middle times and their samples; "" leaves a segment out."""
@@ -16,7 +16,10 @@ SegmentLabeller = Callable[[Recording, Floats, Floats], list[str]]
 
 @dataclass(frozen=True)
 class Recipe:
-    """The settings around an estimator. ``None`` follows the training data."""
+    """The settings around an estimator. ``None`` follows the training data.
+
+    Each of ``meanings`` is ``LABEL:MEANING``; the name of any other label decides its meaning.
+    """
 
     rate_hz: float | None = None
     channels: tuple[str, ...] | None = None
@@ -28,6 +31,7 @@ class Recipe:
     vote: int = 3
     centred: bool = False
     min_confidence: float = 0.5
+    meanings: tuple[str, ...] | None = None
 
 
 def fixed_windows(recipe: Recipe) -> Segmenter:
@@ -42,8 +46,8 @@ class Method:
     """One way to recognise activities.
 
     ``estimator`` is ``"module:Class"``, imported only to train. It gets ``settings``, and the
-    model's ``rate_hz`` and ``channels`` where it has parameters of those names. ``stages`` are the
-    stage classes that its model files may hold; a method with none cannot be saved. ``segmenter``
+    model's ``rate_hz`` and ``channels`` where it has parameters of those names. A method that is
+    not ``deployable`` is for comparison, and cannot be saved. ``segmenter``
     is given a recipe with nothing left open. ``prefers`` are the channels used where the data has
     them and the user chose none. ``labeller`` replaces the rule that a segment has the label of
     the bout that holds it. ``checks`` are the tests of physics that make sense for its segments.
@@ -53,10 +57,10 @@ class Method:
     summary: str
     paper: str
     estimator: str
-    stages: tuple[type[Stage], ...]
     recipe: Recipe = field(default_factory=Recipe)
     settings: Mapping[str, Any] = field(default_factory=dict)
     segmenter: Callable[[Recipe], Segmenter] = fixed_windows
     prefers: tuple[str, ...] = ()
     labeller: SegmentLabeller | None = None
     checks: tuple[str, ...] = CHECKS
+    deployable: bool = True

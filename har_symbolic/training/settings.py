@@ -47,7 +47,7 @@ def checked_settings(method: Method, settings: Mapping[str, Any]) -> dict[str, A
 
 
 def setting_text(value: Any) -> str:
-    """Interval a value as ``--set`` takes it."""
+    """Spell a value as ``--set`` takes it."""
     if isinstance(value, list | tuple):
         return ",".join(map(setting_text, value))
     if value is None:

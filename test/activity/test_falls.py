@@ -1,28 +1,41 @@
+import json
+from dataclasses import asdict, replace
+
 import numpy as np
 import pytest
 
-from har_symbolic.activity.falls import FallWatch
-from har_symbolic.errors import HarError
+from har_symbolic import HarError, load_model
+from har_symbolic.activity.falls import Observation
+from har_symbolic.activity.meanings import meaning_by_name
+from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.runtime.branches import FALLS, Results
+from har_symbolic.runtime.pipeline import Pipeline
 
-LABELS = ("fall", "fall_backward", "fall_forward", "no_fall")
-UP, FLAT, SIDE = np.array([[0, 0, 9.8], [9.8, 0, 0], [0, 9.8, 0]])
+from test.activity.windows import scored
+
+MODEL = replace(load_model("falls"), labels=("fall", "fall_backward", "fall_forward", "no_fall"))
+UP, FLAT, SIDE = np.array([[0, 0, 9.8], [9.8, 0, 0], [0, 9.8, 0]]).tolist()
 
 
 def hit(watch, time, probabilities=(0, 0, 1, 0), before=UP, after=FLAT):
-    symbols = {"impact_s": np.float64(2), "before": before, "after": after}
-    return watch.impact(time - 2, time + 2, np.array(probabilities, float), symbols)
+    impact = scored(probabilities, True, time - 2, time + 2, impact_s=2, before=before, after=after)
+    watch.branches[FALLS].push(impact, results := Results([], []))
+    return results.events
 
 
 def live(watch, start, end, label, gravity, motion=0.05):
     """Give 2 s windows, one a second, and return the kinds and times of the events."""
-    windows = [watch.window(at, at + 2, gravity, motion, label) for at in range(start, end - 1)]
+    seen = gravity, motion, meaning_by_name(label)
+    windows = [
+        watch.state.falls.observe(Observation(at, at + 2, *seen)) for at in range(start, end - 1)
+    ]
     return [(event.kind, event.time) for events in windows for event in events]
 
 
 @pytest.fixture
 def down():
     """A wearer who walked, and fell at 10 s."""
-    watch = FallWatch(LABELS)
+    watch = Pipeline({FALLS: MODEL})
     live(watch, 0, 9, "walking", UP, 2.0)
     hit(watch, 10)
     return watch
@@ -36,21 +49,23 @@ def down():
         ((0.8, 0, 0, 0.2), "unknown"),
     ],
 )
-def test_a_fall_has_the_time_of_its_impact_and_a_direction_only_when_sure(probabilities, direction):
-    watch = FallWatch(LABELS)
+def test_a_fall_has_the_time_of_its_impact_and_a_direction_only_when_confident(
+    probabilities, direction
+):
+    watch = Pipeline({FALLS: MODEL})
     (event,) = hit(watch, 10, probabilities)
     assert (event.time, event.kind, event.label, watch.fallen) == (10, "fall", "fall", True)
     assert event.details == {"confidence": pytest.approx(0.8), "direction": direction}
 
 
 def test_a_harmless_impact_gives_nothing():
-    watch = FallWatch(LABELS)
+    watch = Pipeline({FALLS: MODEL})
     assert hit(watch, 10, (0.1, 0.1, 0.1, 0.7)) == []
     assert not watch.fallen
 
 
 def test_further_peaks_and_rolling_on_the_floor_are_the_same_fall(down):
-    down.restart()
+    down.state.falls.restart()
     assert hit(down, 11) == hit(down, 40, before=FLAT, after=SIDE) == []
 
 
@@ -70,7 +85,7 @@ def test_sitting_up_is_not_being_up(down):
     assert live(down, 11, 600, "sitting", UP) == [("still_down", 20)]
 
 
-def test_short_spells_mistaken_for_walking_do_not_add_up(down):
+def test_short_moments_mistaken_for_walking_do_not_add_up(down):
     for start in range(11, 300, 10):
         live(down, start, start + 10, "walking", FLAT, 2.0)
         live(down, start + 9, start + 11, "lying", FLAT)
@@ -88,14 +103,14 @@ def test_short_spells_mistaken_for_walking_do_not_add_up(down):
         ("walking", FLAT, 2.0, 30),
     ],
 )
-def test_being_up_clears_a_fall_sooner_the_surer_it_is(down, label, gravity, motion, proof_s):
+def test_being_up_clears_a_fall_sooner_the_clearer_it_is(down, label, gravity, motion, proof_s):
     live(down, 11, 31, "lying", FLAT)
     assert live(down, 30, 100, label, gravity, motion) == [("recovered", 30 + proof_s)]
     assert not down.fallen
 
 
 def test_after_a_fall_from_bed_upright_is_how_the_wearer_last_walked():
-    watch = FallWatch(LABELS)
+    watch = Pipeline({FALLS: MODEL})
     live(watch, 0, 10, "walking", UP, 2.0)
     live(watch, 9, 100, "lying", SIDE)
     hit(watch, 100, before=SIDE)
@@ -104,14 +119,14 @@ def test_after_a_fall_from_bed_upright_is_how_the_wearer_last_walked():
 
 
 def test_a_gait_that_the_model_never_knows_still_clears_a_fall_from_a_stoop():
-    watch = FallWatch(LABELS)
+    watch = Pipeline({FALLS: MODEL})
     hit(watch, 10, before=SIDE)
     assert live(watch, 11, 200, "uncertain", FLAT, 0.6) == [("still_down", 20)]
     assert live(watch, 200, 300, "uncertain", UP, 0.6) == [("recovered", 245)]
 
 
 def test_the_order_of_the_two_branches_does_not_matter():
-    early, late = FallWatch(LABELS), FallWatch(LABELS)
+    early, late = Pipeline({FALLS: MODEL}), Pipeline({FALLS: MODEL})
     hit(early, 10)
     for watch in early, late:
         assert live(watch, 0, 12, "walking", UP, 2.0) == []
@@ -122,23 +137,33 @@ def test_the_order_of_the_two_branches_does_not_matter():
 
 def test_a_gap_does_not_clear_a_fall_nor_count_as_time_on_foot(down):
     live(down, 11, 14, "walking", UP, 2.0)
-    down.restart()
+    down.state.falls.restart()
     assert live(down, 100, 104, "walking", UP, 2.0) == []
     assert down.fallen
 
 
 def test_a_clock_set_back_does_not_hold_a_fall_for_ever():
-    watch = FallWatch(LABELS)
+    watch = Pipeline({FALLS: MODEL})
     hit(watch, 1e9)
-    watch.restart()
+    watch.state.falls.restart()
     assert live(watch, 0, 20, "walking", UP, 2.0) == [("recovered", 6)]
     assert len(hit(watch, 30)) == 1
 
 
 def test_other_models_and_their_symbols_are_refused():
     with pytest.raises(HarError, match="cannot detect falls"):
-        FallWatch(("walking", "sitting"))
-    with pytest.raises(HarError, match="do not describe an impact"):
-        hit(FallWatch(LABELS), 10, before=np.zeros(4))
-    with pytest.raises(HarError, match="do not describe an impact"):
-        hit(FallWatch(LABELS), 10, after=np.full(3, np.nan))
+        replace(MODEL, labels=("walking", "sitting"))
+    falls = load_model("falls")
+    symbols = falls.encode(
+        np.random.default_rng(0).normal(size=(1, 3, MODEL.front.segmenter.longest))
+    )
+    for wrong in ({"before": np.zeros((1, 4))}, {"after": np.full((1, 3), np.nan)}):
+        with pytest.raises(HarError, match=r"has the shape|do not describe an impact"):
+            falls.score([Span(0, 4, 0)], {**symbols, **wrong})
+
+
+def test_an_open_alarm_is_plain_data_that_a_new_pipeline_carries_on(down):
+    assert json.loads(json.dumps(asdict(down.state)))["falls"]["fall"]["time"] == 10
+    assert live(Pipeline({FALLS: MODEL}, state=down.state), 11, 30, "lying", FLAT) == [
+        ("still_down", 20)
+    ]

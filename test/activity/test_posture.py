@@ -3,11 +3,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from har_symbolic.activity.meanings import meaning_by_name
 from har_symbolic.activity.posture import Posture
-from har_symbolic.errors import HarError
+
+from test.activity.windows import scored
 
 LABELS = ("jogging", "lying", "sitting", "standing", "walking")
 WAIST, THIGH = 0.2, 0.45
+
+
+def start(labels):
+    return Posture().start([meaning_by_name(label) for label in labels])
+
+
+def refine(tracker, probabilities, gravity, motion, swing):
+    (window,) = tracker.push(scored(probabilities, gravity=gravity, motion=motion, swing=swing))
+    return np.array(window.probabilities)
 
 
 def shares(**named):
@@ -20,13 +31,13 @@ def gravity(tilt_deg):
 
 def walk(tracker, swing=WAIST, tilt_deg=0, windows=10):
     for _ in range(windows):
-        tracker.refine(shares(walking=1), gravity(tilt_deg), 2.5, swing)
+        refine(tracker, shares(walking=1), gravity(tilt_deg), 2.5, swing)
     return tracker
 
 
 def rest(tracker, tilt_deg, windows=1, **named):
     for _ in range(windows):
-        refined = tracker.refine(shares(**named), gravity(tilt_deg), 0.03, 0.0)
+        refined = refine(tracker, shares(**named), gravity(tilt_deg), 0.03, 0.0)
     return dict(zip(LABELS, refined, strict=True))
 
 
@@ -37,7 +48,7 @@ def best(tracker, tilt_deg):
 
 @pytest.fixture
 def tracker():
-    return Posture(LABELS).start()
+    return start(LABELS)
 
 
 def test_a_cold_start_changes_nothing(tracker):
@@ -98,21 +109,16 @@ def test_a_stale_up_does_not_overturn_a_sure_answer(tracker):
 
 def test_walking_with_no_motion_teaches_nothing(tracker):
     for _ in range(10):
-        tracker.refine(shares(walking=1), gravity(0), 0.1, WAIST)
+        refine(tracker, shares(walking=1), gravity(0), 0.1, WAIST)
     assert best(tracker, 90) == "sitting"
 
 
 def test_it_works_without_lying_and_with_a_users_own_label():
-    tracker = Posture(("rowing", "sitting", "standing", "walking")).start()
+    tracker = start(("rowing", "sitting", "standing", "walking"))
     for _ in range(5):
-        tracker.refine(np.array([0.0, 0, 0, 1]), gravity(0), 4.0, THIGH)
-    refined = tracker.refine(np.array([0.2, 0.3, 0.5, 0]), gravity(80), 0.03, 0.0)
+        refine(tracker, np.array([0.0, 0, 0, 1]), gravity(0), 4.0, THIGH)
+    refined = refine(tracker, np.array([0.2, 0.3, 0.5, 0]), gravity(80), 0.03, 0.0)
     assert refined[0] == 0.2 and refined[1] > 0.7
-
-
-def test_it_needs_the_activities_that_show_up():
-    with pytest.raises(HarError, match="walking and standing"):
-        Posture(("lying", "sitting"))
 
 
 @given(
@@ -127,10 +133,10 @@ def test_it_needs_the_activities_that_show_up():
     )
 )
 def test_any_input_gives_probabilities_and_leaves_the_gaits_alone(windows):
-    tracker = walk(Posture(LABELS).start())
+    tracker = walk(start(LABELS))
     for weights, mean, motion, swing in windows:
         given = np.array(weights) / sum(weights)
         given.flags.writeable = False
-        refined = tracker.refine(given, np.array(mean), motion, swing)
+        refined = refine(tracker, given, np.array(mean), motion, swing)
         assert refined.sum() == pytest.approx(1) and refined.min() >= 0
         assert refined[[0, 4]].tolist() == given[[0, 4]].tolist()

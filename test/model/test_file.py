@@ -146,7 +146,7 @@ def test_paths_and_sizes_are_checked_before_anything_is_unpacked(members, load, 
         (lambda f: f["labels"].__setitem__(0, "unknown"), "reserved"),
         (lambda f: f["front"]["fields"].update(rate_hz="50"), "rate_hz has the wrong type"),
         (lambda f: f["front"]["fields"].update(extra=1), "unknown fields"),
-        (lambda f: f.update(method="magic"), "no method 'magic'"),
+        (lambda f: f.update(method="\x1b[2J"), "no valid name"),
     ],
 )
 def test_a_well_signed_file_that_makes_no_sense_is_refused(members, load, change, reason):

@@ -39,5 +39,5 @@ def test_a_stored_model_keeps_its_answers(path):
 
 
 def test_every_method_that_can_be_saved_has_a_stored_model():
-    methods = {name for name, method in all_methods().items() if method.stages}
+    methods = {name for name, method in all_methods().items() if method.deployable}
     assert {load_model(path).method for path in STORED} == methods

@@ -18,10 +18,11 @@ FRONT = Frontend(50.0, CHANNELS, Filters(), FixedWindows(128, 64))
 
 
 def cut(times, samples, cuts=(), front=FRONT, timing=None, arrivals=None):
-    stream, spans, windows = Stream([front], CHANNELS, timing), [], []
+    stream, spans, windows = Stream({"main": front}, CHANNELS, timing), [], []
     for rows in np.split(np.arange(len(times)), sorted(cuts)):
         arrived = None if arrivals is None else arrivals[rows]
-        for (batches,) in stream.push(times[rows], samples[rows], arrived):
+        for piece in stream.cut(times[rows], samples[rows], arrived):
+            batches = piece.windows["main"]
             spans += [span for batch in batches for span in batch.spans]
             windows += [window for batch in batches for window in batch.samples]
     return stream, spans, np.array(windows)
@@ -151,16 +152,32 @@ def test_a_stray_stamp_on_a_repeated_value_is_no_dead_sensor(stroll):
 @pytest.mark.parametrize("spacing_s", [0, 1e-4])
 def test_a_burst_from_before_a_silence_completes_no_window_after_it(stroll, spacing_s):
     times = np.repeat(stroll.times[9::10], 10) + np.tile(np.arange(10) * spacing_s, 100)
-    stream = Stream([FRONT], CHANNELS)
-    stream.push(times[:130], stroll.samples[:130])
+    stream = Stream({"main": FRONT}, CHANNELS)
+    list(stream.cut(times[:130], stroll.samples[:130]))
     stream.note_silence()
-    stream.push(times[130:230] + 3600, stroll.samples[130:230])
-    assert (stream.windows, stream.tally[Fault.GAP]) == (0, 1)
+    list(stream.cut(times[130:230] + 3600, stroll.samples[130:230]))
+    assert (stream.main.windows, stream.tally[Fault.GAP]) == (0, 1)
 
 
 def test_a_steady_stream_goes_on_after_a_silence_that_left_no_hole(stroll):
-    stream = Stream([FRONT], CHANNELS)
-    stream.push(stroll.times[:100], stroll.samples[:100])
+    stream = Stream({"main": FRONT}, CHANNELS)
+    list(stream.cut(stroll.times[:100], stroll.samples[:100]))
     stream.note_silence()
-    stream.push(stroll.times[100:128], stroll.samples[100:128])
-    assert stream.windows == 1
+    list(stream.cut(stroll.times[100:128], stroll.samples[100:128]))
+    assert stream.main.windows == 1
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e3])
+def test_a_fault_in_one_channel_stops_only_the_branches_that_read_it(stroll, value):
+    samples, plain = stroll.samples.copy(), replace(FRONT, channels=CHANNELS[:3])
+    samples[300:600, 4] = value
+    stream = Stream({"both": FRONT, "plain": plain}, CHANNELS)
+    pieces = [piece.windows for piece in stream.cut(stroll.times, samples)]
+    found = {
+        name: np.concatenate([batch.samples for piece in pieces for batch in piece[name]])
+        for name in stream.feeds
+    }
+    np.testing.assert_array_equal(found["both"], cut(stroll.times, samples)[2])
+    np.testing.assert_array_equal(found["plain"], cut(stroll.times, stroll.samples, front=plain)[2])
+    assert [feed.covered_s for feed in stream.feeds.values()] == pytest.approx([14, 20])
+    assert [feed.tally[Fault.GAP] for feed in stream.feeds.values()] == [1, 0]

@@ -13,7 +13,7 @@ from har_symbolic.training.methods import all_methods
 
 from test.report.odd import drawn_texts, odd_session
 
-SAVED = [name for name, m in all_methods().items() if m.stages and name != FALLS_METHOD]
+SAVED = [name for name, m in all_methods().items() if m.deployable and name != FALLS_METHOD]
 OWN_SECTIONS = {
     "dilated-sfa": ["evidence", "attribution"],
     "scrts": ["states"],

@@ -7,6 +7,7 @@ import pytest
 from har_symbolic import Recording, load_model, recognize
 from har_symbolic.errors import HarError
 from har_symbolic.io.simulated import simulate
+from har_symbolic.preprocessing.order import Run
 from har_symbolic.report.overview import Interval, build_overview
 from har_symbolic.report.plots.timeline import plot_lanes
 from har_symbolic.report.recording_page import write_recording_page
@@ -112,7 +113,7 @@ def test_a_trace_keeps_one_peak_of_a_day_in_its_place():
     trace = Trace(["level"], 1.0)
     for hour in range(24):
         times = 3600.0 * hour + np.arange(3600)
-        trace.push(times, 9.0 * (times == 50_000)[:, np.newaxis])
+        trace.push(Run(1e6 * times, 9.0 * (times == 50_000)[:, np.newaxis], False))
     assert len(trace.high) < 5000
     assert (np.nanmax(trace.high), np.nanmax(trace.low)) == (9, 0)
     assert np.nanargmax(trace.high) == 50_000 // trace.slice_s

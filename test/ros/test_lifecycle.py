@@ -95,7 +95,7 @@ def test_the_model_changes_while_running_and_a_mix_classifies_nothing(rig, strol
 
 def test_windows_after_a_change_of_settings_are_marked_as_a_new_run(rig, stroll):
     rig.node(STAGES["preprocessing"]).autostart()
-    packets, step = rig.listen(topics.WINDOWS[0], decode=decode_packet), rig.walker(stroll)
+    packets, step = rig.listen(topics.WINDOWS["activity"], decode=decode_packet), rig.walker(stroll)
     rig.until(lambda: step() or packets)
     assert rig.set("preprocessing", axes="y,x,-z").successful
     rig.spinner.spin(0.2)

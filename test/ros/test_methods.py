@@ -17,7 +17,7 @@ SCRIPT = (("walking", 30.0), ("jogging", 30.0))
 NETWORK = {"hidden": (16,), "epochs": 5}
 QUICK = {"cnn": NETWORK, "ensemble": NETWORK, "scrts": {"epochs": 10}}
 # test_topics.py does the same for falls.
-DEPLOYABLE = [name for name, m in all_methods().items() if m.stages and name != FALLS_METHOD]
+DEPLOYABLE = [name for name, m in all_methods().items() if m.deployable and name != FALLS_METHOD]
 
 
 @pytest.mark.parametrize("method", DEPLOYABLE)

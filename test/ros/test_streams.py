@@ -122,7 +122,10 @@ def test_bad_inner_messages_are_refused_and_counted(rig, stroll, everyday):
         Span(0.0, 1.0, 0), 0, model_id(everyday), 0.0, misshapen, model_id(load_model("falls"))
     )
     whole = messages.encode_packet(packet)
-    for node, topic in (("symbolic", topics.WINDOWS[0]), ("classifier", topics.SYMBOLS[0])):
+    for node, topic in (
+        ("symbolic", topics.WINDOWS["activity"]),
+        ("classifier", topics.SYMBOLS["activity"]),
+    ):
         publisher = rig.publisher(topic)
         rig.until(publisher.get_subscription_count)
         for bad in (whole, whole[:100], serialize_message(PointCloud2())):

@@ -10,7 +10,7 @@ from har_symbolic.ros.sensor import SensorNode
 
 def test_words_icons_and_the_marker_describe_the_window_that_was_published(rig, stroll, everyday):
     rig.pipeline()
-    windows = rig.listen(topics.WINDOWS[0], decode=messages.decode_packet)
+    windows = rig.listen(topics.WINDOWS["activity"], decode=messages.decode_packet)
     words = rig.listen(topics.WORDS, decode=messages.decode_words)
     icons = rig.listen(topics.ICON, decode=messages.decode_icon)
     markers = rig.listen(topics.MARKER)

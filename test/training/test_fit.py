@@ -132,3 +132,13 @@ def test_the_ends_of_a_recording_of_one_activity_can_be_trimmed():
 def test_data_that_gives_no_window_at_all_is_refused_with_the_cause():
     with pytest.raises(HarError, match="p1: dead sensor"):
         train([replace(SESSION, samples=np.zeros_like(SESSION.samples))])
+
+
+def test_a_user_says_what_labels_mean_and_the_model_keeps_it():
+    plan = plan_training("dilated-sfa", [SESSION], {**QUICK, "meanings": "jogging:other"})
+    model = fit_model(plan, training_examples(plan, [SESSION]))
+    stated = dict(zip(model.labels, model.meanings, strict=True))
+    assert (stated["jogging"], stated["walking"]) == ("other", "walking")
+    for wrong in ("jogging:flying", "flying:walking", "jogging"):
+        with pytest.raises(HarError, match="LABEL:MEANING"):
+            plan_training("dilated-sfa", [SESSION], {"meanings": wrong})

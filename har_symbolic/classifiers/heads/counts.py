@@ -26,10 +26,11 @@ class CountHead(ScoringHead):
     """Scores are ``scales * (weights @ LEVELS[counts]) + biases``: near 1 for the class, else -1.
 
     ``prototypes`` are the mean levels of clusters of training windows, and ``codes`` their
-    classes. A window is familiar while its ``strangeness`` is at most ``max_strangeness``.
+    classes. A window is out of distribution where ``ood_distance`` exceeds ``max_strangeness``.
     """
 
     kind = "dilated-sfa-head"
+    can_adapt = can_explain = True
     weights: Array
     scales: Floats
     biases: Floats
@@ -115,7 +116,7 @@ class CountHead(ScoringHead):
 
 
 def hellinger(squares: Floats, width: int) -> Floats:
-    """Turn squared distances between rows of ``width`` levels into strangeness."""
+    """Turn squared distances between rows of ``width`` levels into Hellinger distances."""
     return np.sqrt(np.minimum(squares / (_SQUARE_A_COUNT * width), 1.0))
 
 

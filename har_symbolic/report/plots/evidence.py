@@ -65,7 +65,7 @@ def plot_attribution(
     found = attribute(model, window, label)
     measure = f"log-odds for {plain(found.label, 18)}"
     if by == "time":
-        edges = np.linspace(0, model.front.segmenter.longest / model.rate_hz, _SLICES + 1)
+        edges = np.linspace(0, model.front.window_s, _SLICES + 1)
         parts, _ = np.histogram(found.times_s, edges, weights=found.evidence.sum(axis=(0, 1)))
         bars = ax.bar((edges[1:] + edges[:-1]) / 2, parts, 0.9 * edges[1])
         ax.axhline(0, color=FAINT, linewidth=0.8)

@@ -1,7 +1,5 @@
 """The default method."""
 
-from har_symbolic.classifiers.heads.counts import CountHead
-from har_symbolic.symbolic.dilated import DilatedSFA
 from har_symbolic.training.method import Method
 
 METHODS = (
@@ -10,6 +8,5 @@ METHODS = (
         summary="Counts of many short SFA words at several time scales, with a ridge head",
         paper="this project, after WEASEL 2.0 (Schäfer and Leser, 2023)",
         estimator="har_symbolic.classifiers.dilated_sfa:DilatedSFAClassifier",
-        stages=(DilatedSFA, CountHead),
     ),
 )

@@ -6,13 +6,11 @@ import numpy as np
 
 from har_symbolic.activity.falls import DIRECTIONS, FALL, NO_FALL
 from har_symbolic.arrays import Floats
-from har_symbolic.classifiers.heads.falls import FallHead
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.impacts import Impacts, degrees_between, postures
 from har_symbolic.preprocessing.physics import CHECKS
 from har_symbolic.recording import ACCELEROMETER, GRAVITY, Recording
-from har_symbolic.symbolic.dilated import DilatedSFA
-from har_symbolic.symbolic.impact import PEAK, RATE_HZ, SPAN, ImpactEncoder
+from har_symbolic.symbolic.impact import PEAK, RATE_HZ, SPAN
 from har_symbolic.training.method import Method, Recipe
 
 # A lesser peak 0.8 s before the impact gives way to it, and the alarm still comes within 3 s.
@@ -51,7 +49,6 @@ METHODS = (
         summary="Falls, from words and posture around each impact; runs beside an activity model",
         paper="this project",
         estimator="har_symbolic.classifiers.falls:FallClassifier",
-        stages=(Impacts, ImpactEncoder, DilatedSFA, FallHead),
         recipe=Recipe(
             rate_hz=RATE_HZ,
             channels=ACCELEROMETER,

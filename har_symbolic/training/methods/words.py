@@ -1,26 +1,16 @@
 """The methods on bags of words, and on icons."""
 
-from har_symbolic.classifiers.heads.bag_of_words import BossHead, LinearBagHead
-from har_symbolic.classifiers.heads.neighbours import NeighbourHead
 from har_symbolic.recording import ACCELEROMETER
-from har_symbolic.stage import Stage
-from har_symbolic.symbolic.bag_of_words import BagBuilder
-from har_symbolic.symbolic.fusion import Fusion
-from har_symbolic.symbolic.icons import IconEncoder
-from har_symbolic.symbolic.sax import SlidingSax
-from har_symbolic.symbolic.sfa import Sfa
-from har_symbolic.symbolic.sliding import WordEncoder
 from har_symbolic.training.method import Method, Recipe
 
 
-def _bag_method(name: str, summary: str, estimator: str, *stages: type[Stage]) -> Method:
+def _bag_method(name: str, summary: str, estimator: str) -> Method:
     """The paper uses the accelerometer alone, unfiltered."""
     return Method(
         name=name,
         summary=summary,
         paper="Sousa Lima et al.",
         estimator=f"har_symbolic.classifiers.{estimator}",
-        stages=(WordEncoder, Fusion, BagBuilder, *stages),
         recipe=Recipe(window_s=5.0, median=1, lowpass_hz=0.0),
         prefers=ACCELEROMETER,
     )
@@ -31,43 +21,32 @@ METHODS = (
         "sax-vsm",
         "Bags of SAX words; the cosine to each class's tf-idf vector",
         "vector_space:SAXVSMClassifier",
-        SlidingSax,
-        LinearBagHead,
     ),
     _bag_method(
         "boss-vs",
         "Bags of SFA words; the cosine to each class's tf-idf vector",
         "vector_space:BOSSVSClassifier",
-        Sfa,
-        LinearBagHead,
     ),
     _bag_method(
         "boss",
         "Bags of SFA words; the nearest training bag",
         "boss:BOSSClassifier",
-        Sfa,
-        BossHead,
     ),
     _bag_method(
         "weasel",
         "Supervised SFA words and word pairs at several spans; logistic regression",
         "weasel:WEASELClassifier",
-        Sfa,
-        LinearBagHead,
     ),
     _bag_method(
         "weasel-muse",
         "WEASEL on every channel and its derivative",
         "weasel:MUSEClassifier",
-        Sfa,
-        LinearBagHead,
     ),
     Method(
         name="icons",
         summary="Counts of three-letter SAX words along and across channels; the nearest window",
         paper="Pappa et al.",
         estimator="har_symbolic.classifiers.icons:IconClassifier",
-        stages=(IconEncoder, NeighbourHead),
         recipe=Recipe(window_s=2.56, trim=0.02),
     ),
 )

@@ -1,0 +1,14 @@
+"""What a label can mean. A model states the meaning of each of its labels."""
+
+GAITS = ("walking", "stairs", "running")
+POSTURES = ("standing", "sitting", "lying")
+STILL = (*POSTURES, "still")
+MEANINGS = (*GAITS, *STILL, "other")
+_NAMES = {"upstairs": "stairs", "downstairs": "stairs", "jogging": "running"}
+
+
+def meaning_by_name(label: str) -> str:
+    """Return the meaning that a label has in model format 1, and in training by default."""
+    if label in ("walking", *POSTURES):
+        return label
+    return _NAMES.get(label, "still" if label.casefold() in POSTURES else "other")

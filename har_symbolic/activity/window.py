@@ -1,0 +1,58 @@
+"""A window that the head has scored, and the stages that it then passes through."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.stage import Stage, Symbols
+
+
+@dataclass(slots=True)
+class ScoredWindow:
+    """Row ``row`` of ``symbols``. Stages refine ``probabilities``; the last sets ``winner``."""
+
+    span: Span
+    probabilities: list[float]
+    familiar: bool
+    symbols: Symbols
+    row: int
+    winner: int | None = None
+
+    @property
+    def best(self) -> int:
+        """The most probable class."""
+        return self.probabilities.index(max(self.probabilities))
+
+    def share(self, classes: Sequence[int]) -> float:
+        """Return the probability of any of these classes."""
+        return sum(self.probabilities[code] for code in classes)
+
+    def value(self, name: str) -> float:
+        """Return a plain value that travelled beside the symbols, or 0 if there is none."""
+        return float(self.symbols[name].item(self.row)) if name in self.symbols else 0.0
+
+    def vector(self, name: str) -> list[float]:
+        """Return such a value that has three axes."""
+        return self.symbols[name][self.row].tolist() if name in self.symbols else [0.0] * 3
+
+
+class StageState(ABC):
+    """A stage's memory of one unbroken stream. Windows leave in the order in which they came."""
+
+    @abstractmethod
+    def push(self, window: ScoredWindow) -> list[ScoredWindow]:
+        """Take the next window; return those that are now settled."""
+
+    def close(self) -> list[ScoredWindow]:
+        """Settle the windows that still wait."""
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class WindowStage(Stage, ABC):
+    """A stage that follows the head."""
+
+    @abstractmethod
+    def start(self, meanings: Sequence[str]) -> StageState:
+        """Begin an unbroken stream, for classes with these meanings."""

@@ -1,0 +1,36 @@
+"""Every stage that a model file may hold. Loading calls no other class."""
+
+from har_symbolic.activity import posture, vote
+from har_symbolic.classifiers.heads import bag_of_words as bag_heads
+from har_symbolic.classifiers.heads import counts, ensemble, falls, neighbours, networks, templates
+from har_symbolic.model import class_means, model
+from har_symbolic.preprocessing import cycles, filters, frontend, impacts, windows
+from har_symbolic.stage import Stage
+from har_symbolic.symbolic import (
+    bag_of_words,
+    cycle_words,
+    dilated,
+    display_words,
+    fusion,
+    icons,
+    impact,
+    passthrough,
+    sax,
+    scrts,
+    sfa,
+    sliding,
+)
+
+_MODULES = (
+    *(model, class_means, display_words, posture, vote),
+    *(frontend, filters, windows, cycles, impacts),
+    *(bag_of_words, cycle_words, dilated, fusion, icons, impact, passthrough),
+    *(sax, scrts, sfa, sliding),
+    *(bag_heads, counts, ensemble, falls, neighbours, networks, templates),
+)
+STAGES: dict[str, type[Stage]] = {
+    found.kind: found
+    for module in _MODULES
+    for found in vars(module).values()
+    if isinstance(found, type) and "kind" in vars(found) and issubclass(found, Stage)
+}
