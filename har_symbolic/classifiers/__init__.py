@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from har_symbolic.classifiers.cnn import CNNClassifier
     from har_symbolic.classifiers.cycle_templates import CycleTemplateClassifier
     from har_symbolic.classifiers.dilated_sfa import DilatedSFAClassifier
-    from har_symbolic.classifiers.ensemble import EnsembleClassifier
+    from har_symbolic.classifiers.ensemble import (
+        EnsembleClassifier,
+        LDAKNNClassifier,
+        ReliefFSVMClassifier,
+    )
     from har_symbolic.classifiers.icons import IconClassifier
-    from har_symbolic.classifiers.lda_knn import LDAKNNClassifier
-    from har_symbolic.classifiers.relieff_svm import ReliefFSVMClassifier
     from har_symbolic.classifiers.scrts import SCRTSClassifier
     from har_symbolic.classifiers.vector_space import BOSSVSClassifier, SAXVSMClassifier
     from har_symbolic.classifiers.weasel import MUSEClassifier, WEASELClassifier
@@ -26,10 +28,8 @@ else:
             "cnn": ["CNNClassifier"],
             "cycle_templates": ["CycleTemplateClassifier"],
             "dilated_sfa": ["DilatedSFAClassifier"],
-            "ensemble": ["EnsembleClassifier"],
+            "ensemble": ["EnsembleClassifier", "LDAKNNClassifier", "ReliefFSVMClassifier"],
             "icons": ["IconClassifier"],
-            "lda_knn": ["LDAKNNClassifier"],
-            "relieff_svm": ["ReliefFSVMClassifier"],
             "scrts": ["SCRTSClassifier"],
             "vector_space": ["BOSSVSClassifier", "SAXVSMClassifier"],
             "weasel": ["MUSEClassifier", "WEASELClassifier"],

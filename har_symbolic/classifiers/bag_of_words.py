@@ -1,6 +1,7 @@
 """What the classifiers on bags of words share."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,28 +18,44 @@ from har_symbolic.symbolic.sfa import fit_sfa
 from har_symbolic.symbolic.sliding import WordEncoder, fit_word_encoder
 from har_symbolic.symbolic.words import Speller, check_word
 
+BAG_PARAMETERS = """\
+    word_length : int, default=8. Letters in a word.
+    alphabet : int, default=4. Number of different letters, from 2 to 256.
+    fusion : str, default="stack". Keep all channels, or fuse each three by "magnitude" or "pca".
+    rate_hz : float, default=50.0. The sampling rate. It converts ``subwindow_s`` to samples, which
+        are then limited to at least ``word_length + 1`` and at most the window's length.
+    channels : sequence of str or None, default=None. Channel names for ``telling_words``."""
+ONE_SPAN_PARAMETERS = f"""\
+    subwindow_s : float, default=1.0. Seconds that one word describes.
+{BAG_PARAMETERS}
+    numerosity_reduction : bool, default=True. Count consecutive equal words once.
+    max_words : int, default=100000. The largest size of the vocabulary."""
+SFA_PARAMETERS = """\
+    keep_mean : bool, default=True. Let the sub-window's mean be a letter.
+    scale : bool, default=True. Divide the values by the sub-window's standard deviation."""
+BOSS_PARAMETERS = f"""{ONE_SPAN_PARAMETERS}
+{SFA_PARAMETERS}
+    binning : str, default="equal-depth". Or "equal-width", or "information-gain"."""
 
-class BagClassifier(ScoringClassifier):
-    """Fuses the axes, spells every sub-window, and fits a head on the bags of those words.
 
-    Settings that every subclass has:
+@dataclass(eq=False, repr=False)
+class _WordSettings:
+    subwindow_s: float = 1.0
+    word_length: int = 8
+    alphabet: int = 4
+    fusion: str = "stack"
+    numerosity_reduction: bool = True
 
-    - ``subwindow_s`` at ``rate_hz``: the span of one word, or several spans. It is stretched where
-      it has too few samples for a word, and cut to the window where it is longer.
-    - ``word_length`` letters from ``alphabet``.
-    - ``fusion``: ``stack``, ``magnitude`` or ``pca``.
-    - ``numerosity_reduction``: a run of one word counts once.
-    - ``max_words``: the cap on the vocabulary.
-    - ``channels``: names for ``telling_words``.
-    """
+
+class BagClassifier(ScoringClassifier, _WordSettings):
+    """Fuses the axes, makes a word of every sub-window, and fits a head on the bags of words."""
 
     _derivatives: ClassVar[bool] = False
+    _anova: ClassVar[bool] = False
     bigrams: bool = False
-    subwindow_s: Any
-    word_length: int
-    alphabet: int
-    fusion: str
-    numerosity_reduction: bool
+    keep_mean: bool
+    scale: bool
+    binning: str
     max_words: int
     rate_hz: float
     channels: Sequence[str] | None
@@ -50,7 +67,17 @@ class BagClassifier(ScoringClassifier):
         return dict(zip(self.classes_.tolist(), self.head_.telling_words(count), strict=True))
 
     def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Speller:
-        raise NotImplementedError
+        return fit_sfa(
+            series,
+            codes,
+            subwindow=subwindow,
+            word_length=self.word_length,
+            alphabet=self.alphabet,
+            keep_mean=self.keep_mean,
+            scale=self.scale,
+            binning=self.binning,
+            anova=self._anova,
+        )
 
     def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> BagHead:
         """Learn ``bagger``'s vocabulary, and the head."""
@@ -69,7 +96,7 @@ class BagClassifier(ScoringClassifier):
     def _subwindows(self, shape: tuple[int, ...]) -> list[int]:
         check_word(self.word_length, self.alphabet)
         check_positive(self.rate_hz, "rate_hz")
-        spans = self.subwindow_s if np.ndim(self.subwindow_s) else [self.subwindow_s]
+        spans: Any = self.subwindow_s if np.ndim(self.subwindow_s) else [self.subwindow_s]
         require(len(spans), "subwindow_s is empty; give at least one span, in seconds")
         for span in spans:
             check_positive(span, "subwindow_s")
@@ -83,47 +110,13 @@ class BagClassifier(ScoringClassifier):
         return sorted({round(np.clip(span * self.rate_hz, least, length)) for span in spans})
 
 
+@dataclass(eq=False, repr=False)
 class SFABagClassifier(BagClassifier):
-    """The settings of BOSS and BOSS VS.
+    """The settings of BOSS and BOSS VS."""
 
-    ``keep_mean`` makes a sub-window's mean its first letter, ``scale`` divides by its standard
-    deviation, and ``binning`` is ``equal-depth``, ``equal-width`` or ``information-gain``.
-    """
-
-    def __init__(
-        self,
-        subwindow_s: float = 1.0,
-        word_length: int = 8,
-        alphabet: int = 4,
-        fusion: str = "stack",
-        numerosity_reduction: bool = True,
-        keep_mean: bool = True,
-        scale: bool = True,
-        binning: str = "equal-depth",
-        max_words: int = 100_000,
-        rate_hz: float = 50.0,
-        channels: Sequence[str] | None = None,
-    ) -> None:
-        self.subwindow_s = subwindow_s
-        self.word_length = word_length
-        self.alphabet = alphabet
-        self.fusion = fusion
-        self.numerosity_reduction = numerosity_reduction
-        self.keep_mean = keep_mean
-        self.scale = scale
-        self.binning = binning
-        self.max_words = max_words
-        self.rate_hz = rate_hz
-        self.channels = channels
-
-    def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Speller:
-        return fit_sfa(
-            series,
-            codes,
-            subwindow=subwindow,
-            word_length=self.word_length,
-            alphabet=self.alphabet,
-            keep_mean=self.keep_mean,
-            scale=self.scale,
-            binning=self.binning,
-        )
+    keep_mean: bool = True
+    scale: bool = True
+    binning: str = "equal-depth"
+    max_words: int = 100_000
+    rate_hz: float = 50.0
+    channels: Sequence[str] | None = None

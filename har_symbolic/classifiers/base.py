@@ -1,4 +1,4 @@
-"""The scikit-learn face that every classifier shares."""
+"""The scikit-learn interface that every classifier shares."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar, TypeVar
@@ -19,8 +19,9 @@ Cases = ArrayLike | Sequence[ArrayLike]
 class StageClassifier(ClassifierMixin, BaseEstimator):
     """Fits an encoder and a head, and predicts with exactly those.
 
-    A subclass implements ``_fit_stages``. One that sets ``_any_length`` gets its windows as a
-    list of (channels, time) arrays, which may differ in length.
+    A subclass is a dataclass of its parameters, with scikit-learn's ``repr``, and implements
+    ``_fit_stages``. One that sets ``_any_length`` gets its windows as a list of (channels, time)
+    arrays, which may differ in length.
     """
 
     _any_length: ClassVar[bool] = False

@@ -43,18 +43,19 @@ class _PipelineHead(ScoringHead):
         return margins if margins.ndim == 2 else np.column_stack([-margins, margins])
 
 
+@dataclass(eq=False, repr=False)
 class BaselineClassifier(ScoringClassifier):
-    """Standardised ``time``, ``fft`` or ``wavelet`` features for a classic classifier.
+    """A scikit-learn classifier, with its default settings, on standardised features.
 
-    ``classifier`` is ``tree``, ``bayes``, ``svm`` or ``knn``, each with scikit-learn's defaults.
+    Parameters
+    features : str, default="time". Or "fft", or "wavelet" (needs the ``baseline`` extra).
+    classifier : str, default="knn". Or "tree", "bayes" or "svm".
+    random_state : int, RandomState or None, default=0. Seeds the tree.
     """
 
-    def __init__(
-        self, features: str = "time", classifier: str = "knn", random_state: int | None = 0
-    ) -> None:
-        self.features = features
-        self.classifier = classifier
-        self.random_state = random_state
+    features: str = "time"
+    classifier: str = "knn"
+    random_state: int | None = 0
 
     def _fit_scorer(self, windows: Floats, codes: Ints) -> tuple[Encoder, ScoringHead]:
         classifiers = {

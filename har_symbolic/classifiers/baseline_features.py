@@ -1,6 +1,6 @@
 """The time and frequency features of Sousa Lima et al. (2018, Table 2).
 
-The paper names them without defining them; the comments give our readings.
+The paper names them without defining them; the comments give our interpretation.
 """
 
 import numpy as np

@@ -3,17 +3,19 @@
 import numpy as np
 
 from har_symbolic.arrays import Array, Ints
-from har_symbolic.classifiers.bag_of_words import SFABagClassifier
+from har_symbolic.classifiers.bag_of_words import BOSS_PARAMETERS, SFABagClassifier
 from har_symbolic.classifiers.heads.bag_of_words import BossHead
 from har_symbolic.errors import require
 from har_symbolic.symbolic.bag_of_words import BagBuilder
 
 
 class BOSSClassifier(SFABagClassifier):
-    """One BOSS model (Schäfer, 2015), as Sousa Lima et al. (2018) set it for an IMU.
+    __doc__ = f"""One BOSS model (Schäfer, 2015), with the settings of Sousa Lima et al. (2018).
 
     It keeps the bag of every training window, so its size and cost grow with the data.
-    ``BagClassifier`` and ``SFABagClassifier`` describe the settings.
+
+    Parameters
+{BOSS_PARAMETERS}
     """
 
     def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> BossHead:

@@ -17,9 +17,9 @@ def fit_sharpness(scores: Array, codes: Ints) -> float:
     spread = float(np.ptp(scores, axis=1).mean())
     if spread == 0:
         return 1.0
-    doubt = 1 / (cases + 2)
-    targets = np.full(scores.shape, doubt / (classes - 1))
-    targets[np.arange(cases), codes] = 1 - doubt
+    smoothing = 1 / (cases + 2)
+    targets = np.full(scores.shape, smoothing / (classes - 1))
+    targets[np.arange(cases), codes] = 1 - smoothing
 
     def loss(log_factor: float) -> float:
         return -float((targets * log_softmax(scores * (np.exp(log_factor) / spread), axis=1)).sum())

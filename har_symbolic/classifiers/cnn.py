@@ -1,5 +1,6 @@
 """The third member of the ensemble of Abid et al.: a convolutional network, trained with JAX."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -19,30 +20,33 @@ from har_symbolic.symbolic.ranges import as_seed, check_count, check_positive
 _BATCH = 64
 
 
-class CNNClassifier(ScoringClassifier):
-    """Gives each channel and the norm its own ``filters``, then ``hidden`` dense layers.
+CNN_PARAMETERS = """\
+    filters : int, default=3. Convolution filters for each series.
+    filter_length : int, default=20. Samples in a filter. At most half a window is used.
+    pool : int, default=3. Width of the max pooling.
+    hidden : tuple of int, default=(1024, 30). Sizes of the dense hidden layers.
+    epochs : int, default=15. Passes over the training data.
+    learning_rate : float, default=0.001. Adam's initial rate, which decays to zero."""
 
-    ``filter_length`` is cut to half a window where it is longer. Fitting needs the ``cnn`` extra;
-    the fitted classifier needs NumPy only.
+
+@dataclass(eq=False, repr=False)
+class CNNClassifier(ScoringClassifier):
+    __doc__ = f"""A convolutional network with separate filters for each channel and the norm.
+
+    Fitting needs the ``cnn`` extra; the fitted classifier needs NumPy only.
+
+    Parameters
+{CNN_PARAMETERS}
+    random_state : int, RandomState or None, default=0. Seeds the weights and the batches.
     """
 
-    def __init__(
-        self,
-        filters: int = 3,
-        filter_length: int = 20,
-        pool: int = 3,
-        hidden: tuple[int, ...] = (1024, 30),
-        epochs: int = 15,
-        learning_rate: float = 0.001,
-        random_state: int | None = 0,
-    ) -> None:
-        self.filters = filters
-        self.filter_length = filter_length
-        self.pool = pool
-        self.hidden = hidden
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.random_state = random_state
+    filters: int = 3
+    filter_length: int = 20
+    pool: int = 3
+    hidden: tuple[int, ...] = (1024, 30)
+    epochs: int = 15
+    learning_rate: float = 0.001
+    random_state: int | None = 0
 
     def _fit_scorer(self, windows: Floats, codes: Ints) -> tuple[Passthrough, CNNHead]:
         for name in ("filters", "filter_length", "pool", "epochs"):

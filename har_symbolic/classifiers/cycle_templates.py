@@ -1,5 +1,7 @@
 """Cycle templates (Cenedese et al., 2016)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from har_symbolic.arrays import Array, Floats, Ints
@@ -14,23 +16,25 @@ _MARGIN = (1 / 2, 2)
 _MOST_CANDIDATES = 2000
 
 
+@dataclass(eq=False, repr=False)
 class CycleTemplateClassifier(ScoringClassifier):
     """Gives each cycle the class of the nearest template, by MINDIST.
 
-    Cycles may differ in length: pass a list of (channels, time) arrays. ``axis`` is ``x``, ``y``
-    or ``z``, the first three channels, or ``all`` for a distance over every channel. Cycles of one
-    channel use that one. ``word_length`` and ``central`` are the paper's w and w₁.
+    Cycles may differ in length: pass a list of (channels, time) arrays.
+
+    Parameters
+    word_length : int, default=20. The paper's w: a frame is ``samples // word_length`` long.
+    central : int, default=18. The paper's w₁: how many central letters form the word.
+    alphabet : int, default=7. Number of different letters, from 3 to 256.
+    axis : str, default="z". "x", "y" or "z" (channels 1 to 3), or "all". Ignored for one channel.
     """
 
     _any_length = True
 
-    def __init__(
-        self, word_length: int = 20, central: int = 18, alphabet: int = 7, axis: str = "z"
-    ) -> None:
-        self.word_length = word_length
-        self.central = central
-        self.alphabet = alphabet
-        self.axis = axis
+    word_length: int = 20
+    central: int = 18
+    alphabet: int = 7
+    axis: str = "z"
 
     def _fit_scorer(self, windows: list[Floats], codes: Ints) -> tuple[CycleWords, TemplateHead]:
         require(self.axis in (*_AXES, "all"), f"axis must be x, y, z or all, got {self.axis!r}")

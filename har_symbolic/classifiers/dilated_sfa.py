@@ -1,6 +1,6 @@
 """The default classifier."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,17 +26,21 @@ _TRIAL_WINDOWS = 2500
 _PROTOTYPES = 64
 
 
+@dataclass(eq=False, repr=False)
 class DilatedSFAClassifier(StageClassifier):
     """Ridge regression on the counts of many short SFA words, at several time scales.
 
-    It is in the line of WEASEL 2.0 (Schäfer and Leser, 2023), and takes any number of channels and
-    any window length. A trial fit on up to 2,500 windows picks the words and the ridge strength,
+    It follows WEASEL 2.0 (Schäfer and Leser, 2023), and takes any number of channels and any
+    window length. A trial fit on up to 2,500 windows picks the words and the ridge strength,
     and calibrates the probabilities; the final fit uses every window.
 
-    ``signals`` is what words are read from: the ``axes`` as they are, with the norm of every three;
-    ``invariant`` channels, which do not change when the sensor is turned; or ``both``. The last two
-    need ``ax ay az``, or ``ax ay az gx gy gz``. Each of the ``words`` gives 16 one-byte counts.
-    ``alpha`` is the ridge strength, usually 0.03 to 3; None chooses it from the data.
+    Parameters
+    signals : str, default="axes". The channels, with the norm of each three; or "invariant",
+        signals that do not change when the sensor is rotated; or "both". The last two need
+        ``ax ay az``, or ``ax ay az gx gy gz``.
+    words : int, default=512. Number of words, at most 2048. Each gives 16 one-byte counts.
+    alpha : float or None, default=None. Ridge strength. None chooses it, from 0.03 to 3.
+    random_state : int, RandomState or None, default=0. Seeds the choice of words.
 
     >>> time = np.arange(64) / 50
     >>> X = [[np.sin(2 * np.pi * hz * time + phase)] for hz in (1, 3) for phase in range(6)]
@@ -45,17 +49,10 @@ class DilatedSFAClassifier(StageClassifier):
     ['fast']
     """
 
-    def __init__(
-        self,
-        signals: str = "axes",
-        words: int = 512,
-        alpha: float | None = None,
-        random_state: int | None = 0,
-    ) -> None:
-        self.signals = signals
-        self.words = words
-        self.alpha = alpha
-        self.random_state = random_state
+    signals: str = "axes"
+    words: int = 512
+    alpha: float | None = None
+    random_state: int | None = 0
 
     def fit(
         self,
@@ -78,12 +75,8 @@ class DilatedSFAClassifier(StageClassifier):
         people = np.zeros_like(codes) if people is None else people
         if not weights.all():
             kept = weights > 0
-            windows, codes, people, weights = (
-                windows[kept],
-                codes[kept],
-                people[kept],
-                weights[kept],
-            )
+            windows, codes = windows[kept], codes[kept]
+            people, weights = people[kept], weights[kept]
         self.encoder_, self.head_ = self._fit_weighted(windows, codes, people, weights)
         return self
 
@@ -124,9 +117,8 @@ class DilatedSFAClassifier(StageClassifier):
             loss = -weights @ log_softmax(sharpness * scores, axis=1)[np.arange(len(codes)), codes]
             trials.append((loss, alpha, sharpness))
         _, self.alpha_, sharpness = min(trials)
-        usefulness = (
-            np.square(ridge.solve(self.alpha_)[0]).reshape(len(drawn.letters), -1).sum(axis=1)
-        )
+        squares = np.square(ridge.solve(self.alpha_)[0])
+        usefulness = squares.reshape(len(drawn.letters), -1).sum(axis=1)
         kept = np.argsort(-usefulness, kind="stable")[: self.words]
         return replace(drawn, letters=drawn.letters[kept]), sharpness
 

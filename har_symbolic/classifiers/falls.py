@@ -1,5 +1,7 @@
 """Fits the falls model on spans around impacts."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from sklearn.linear_model import LogisticRegression
@@ -11,14 +13,7 @@ from har_symbolic.errors import require
 from har_symbolic.recording import ACCELEROMETER, GRAVITY
 from har_symbolic.stage import Encoder, Head
 from har_symbolic.symbolic.dilated_words import draw_encoder
-from har_symbolic.symbolic.impact import (
-    PEAK,
-    RATE_HZ,
-    SPAN,
-    VALUES,
-    ImpactEncoder,
-    impact_signals,
-)
+from har_symbolic.symbolic.impact import PEAK, RATE_HZ, SPAN, VALUES, ImpactEncoder, impact_signals
 from har_symbolic.symbolic.ranges import as_seed
 
 _WORDS = 200
@@ -26,20 +21,14 @@ _VARIATIONS = 5
 _VALUE_WEIGHT = 0.25
 
 
+@dataclass(eq=False, repr=False)
 class FallClassifier(StageClassifier):
     """Logistic regression on an impact's symbols. Every class but ``negative`` is a fall."""
 
-    def __init__(
-        self,
-        negative: str = "no_fall",
-        rate_hz: float = RATE_HZ,
-        channels: tuple[str, ...] = ACCELEROMETER,
-        random_state: int | None = 0,
-    ) -> None:
-        self.negative = negative
-        self.rate_hz = rate_hz
-        self.channels = channels
-        self.random_state = random_state
+    negative: str = "no_fall"
+    rate_hz: float = RATE_HZ
+    channels: tuple[str, ...] = ACCELEROMETER
+    random_state: int | None = 0
 
     def _fit_stages(
         self, windows: Floats, codes: Ints, groups: Ints | None
@@ -56,9 +45,9 @@ class FallClassifier(StageClassifier):
         )
         no_fall = self.classes_.tolist().index(self.negative)
         random = np.random.default_rng(as_seed(self.random_state))
-        varied = [_varied(windows, codes == no_fall, random) for _ in range(_VARIATIONS)]
-        batches = [windows, *varied]
-        encoder = ImpactEncoder(draw_encoder(impact_signals(varied[0]), "axes", _WORDS, random))
+        augmented = [_augmented(windows, codes == no_fall, random) for _ in range(_VARIATIONS)]
+        batches = [windows, *augmented]
+        encoder = ImpactEncoder(draw_encoder(impact_signals(augmented[0]), "axes", _WORDS, random))
         symbols = [encoder.encode(batch) for batch in batches]
         features = np.vstack([fall_features(part["counts"], part["values"]) for part in symbols])
         codes = np.tile(codes, len(batches))
@@ -78,30 +67,30 @@ class FallClassifier(StageClassifier):
         return encoder, FallHead(weights, lines[:, -1] - weights.astype(float) @ centre, no_fall)
 
 
-def _log_odds(features: Array, classes: Array, freedom: float) -> Floats:
+def _log_odds(features: Array, classes: Array, C: float) -> Floats:
     """Return a row of weights, and then a bias, for each class in sorted order."""
     lines = np.zeros((len(np.unique(classes)), features.shape[1] + 1))
     if len(lines) > 1:
-        fit = LogisticRegression(C=freedom, max_iter=1000).fit(features, classes)
+        fit = LogisticRegression(C=C, max_iter=1000).fit(features, classes)
         lines[-len(fit.coef_) :] = np.column_stack([fit.coef_, fit.intercept_])
     return lines
 
 
-def _varied(spans: Floats, harmless: Bools, random: np.random.Generator) -> Floats:
-    """Redo each span with another vigour and pace, as another sensor would record it."""
+def _augmented(spans: Floats, harmless: Bools, random: np.random.Generator) -> Floats:
+    """Copy each span with a random amplitude and speed, and the errors of another sensor."""
     steps = np.arange(SPAN)
     trends = gaussian_filter1d(spans, 10, axis=2)
-    vigour = np.exp(random.uniform(-0.25, 0.25, (len(spans), 1, 1)))
-    result = trends + (spans - trends) * vigour
+    amplitude = np.exp(random.uniform(-0.25, 0.25, (len(spans), 1, 1)))
+    result = trends + (spans - trends) * amplitude
     for span, reversible in zip(result, harmless, strict=True):
-        pace = np.exp(random.uniform(-0.15, 0.15))
+        speed = np.exp(random.uniform(-0.15, 0.15))
         # Getting up, played backward, is lying down: a harmless impact of another kind.
         if reversible and random.random() < 0.5:
-            pace = -pace
+            speed = -speed
         kept = slice(None, None, 2 if random.random() < 0.3 else 1)
         limit = random.choice([4, 8, 16]) * GRAVITY
         for axis in span:
-            moved = np.interp(PEAK + (steps - PEAK) * pace, steps[kept], axis[kept])
+            moved = np.interp(PEAK + (steps - PEAK) * speed, steps[kept], axis[kept])
             axis[:] = np.clip(moved, -limit, limit)
         span *= random.uniform(0.96, 1.04)
         span += random.normal(0, 0.2, (3, 1)) + random.normal(0, random.uniform(0, 0.08), (3, SPAN))

@@ -34,7 +34,7 @@ def as_codes(values: ArrayLike, name: str, cases: int) -> tuple[Array, Ints]:
 
 
 def check_classes(classes: Array) -> None:
-    """Refuse a lone class, and labels that are measurements."""
+    """Refuse a single class, and labels that are measurements."""
     require(
         len(classes) > 1, f"y holds only the class {classes[0]!s}; give windows of at least two"
     )
@@ -50,11 +50,11 @@ def check_scale(windows: Floats | list[Floats]) -> None:
     require(largest < _LARGEST, f"X holds {largest:g}, expected under {_LARGEST:g}; rescale it")
 
 
-def batches(windows: Floats | list[Floats]) -> Iterator[Floats]:
-    """Yield (cases, channels, time) arrays of bounded size. Those of a list go one at a time."""
+def batches(windows: Floats | list[Floats], size: int = _BATCH) -> Iterator[Floats]:
+    """Yield at most ``size`` cases at a time. Those of a list go one by one."""
     if isinstance(windows, list):
         return (window[np.newaxis] for window in windows)
-    return (windows[first : first + _BATCH] for first in range(0, len(windows), _BATCH))
+    return (windows[first : first + size] for first in range(0, len(windows), size))
 
 
 def layer_sizes(hidden: Any) -> tuple[int, ...]:

@@ -10,16 +10,16 @@ from har_symbolic.arrays import Array, Floats, Ints
 from har_symbolic.classifiers.heads.counts import LEVELS, hellinger
 
 REFUSED = 0.015
-"""The share of held-out windows that lie beyond the limit of the familiar."""
+"""The share of held-out windows that count as out of distribution."""
 _WINDOWS_A_PROTOTYPE = 4
 
 
 def fit_prototypes(
     counts: Array, codes: Ints, folds: Ints, per_class: int
 ) -> tuple[Array, Ints, Floats]:
-    """Cluster each class; return the prototypes, their classes, and each window's strangeness.
+    """Cluster each class; return the prototypes, their classes, and each window's distance.
 
-    A window is measured against the clusters' means without its own fold.
+    The distance is to the nearest cluster mean, computed without the window's own fold.
     """
     levels = LEVELS.astype(np.float32)[counts]
     clusters = np.empty(len(codes), np.int64)

@@ -4,12 +4,11 @@ Counts stay one byte each and become floats a block at a time, so memory is that
 matrix, over the windows or over the counts, whichever are fewer.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.blas import ssyrk
 from scipy.linalg.lapack import spotri
+from sklearn.utils import gen_batches
 
 from har_symbolic.arrays import Array, Floats, Ints
 from har_symbolic.classifiers.heads.counts import LEVELS
@@ -17,7 +16,7 @@ from har_symbolic.classifiers.heads.counts import LEVELS
 _BLOCK = 2048
 _ALL = slice(None)
 _STANDARDISING = 0.7
-"""1 would give every count the same variance, and 0 would leave rare spellings faint."""
+"""1 would give every count the same variance, and 0 would give rare spellings almost no weight."""
 
 
 class Ridge:
@@ -34,7 +33,7 @@ class Ridge:
         some = np.linspace(0, len(counts) - 1, min(len(counts), _BLOCK)).astype(int)
         moments = [
             (levels.mean(axis=0), levels.std(axis=0))
-            for columns in _blocks(counts.shape[1])
+            for columns in gen_batches(counts.shape[1], _BLOCK)
             for levels in [_levels(counts[some, columns])]
         ]
         self.mean, spread = np.concatenate(moments, axis=1)
@@ -52,11 +51,11 @@ class Ridge:
         cases, width = self._counts.shape
         if cases <= width or self._kernel is not None:
             dual = cho_solve(self._factor(alpha), self._targets, check_finite=False)
-            parts = [self._features(_ALL, columns).T @ dual for columns in _blocks(width)]
+            parts = [self._features(_ALL, part).T @ dual for part in gen_batches(width, _BLOCK)]
             return np.concatenate(parts), self._roots[:, 0] @ dual
         gram = np.zeros((width + 1, width + 1), np.float32, order="F")
         moments = np.zeros((width + 1, self._targets.shape[1]), np.float32)
-        for rows in _blocks(cases):
+        for rows in gen_batches(cases, _BLOCK):
             block = np.hstack([self._features(rows, _ALL), self._roots[rows]])
             gram = ssyrk(1.0, block.T, 1.0, gram, overwrite_c=True)
             moments += block.T @ self._targets[rows]
@@ -77,7 +76,7 @@ class Ridge:
     def _factor(self, alpha: float) -> tuple[Array, bool]:
         if self._kernel is None:
             self._kernel = ssyrk(1.0, self._roots)
-            for columns in _blocks(self._counts.shape[1]):
+            for columns in gen_batches(self._counts.shape[1], _BLOCK):
                 block = self._features(_ALL, columns)
                 self._kernel = ssyrk(1.0, block.T, 1.0, self._kernel, trans=1, overwrite_c=True)
         return _cholesky(self._kernel.copy("F"), alpha)
@@ -92,10 +91,6 @@ class Ridge:
 
 def _levels(counts: Array) -> Array:
     return LEVELS.astype(np.float32)[counts]
-
-
-def _blocks(size: int) -> Iterator[slice]:
-    return (slice(first, first + _BLOCK) for first in range(0, size, _BLOCK))
 
 
 def _cholesky(gram: Array, alpha: float) -> tuple[Array, bool]:

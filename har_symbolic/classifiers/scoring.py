@@ -15,7 +15,7 @@ from har_symbolic.stage import Encoder
 
 
 class ScoringClassifier(StageClassifier):
-    """Fits twice: without the ``held_out`` windows to learn how sure to be, then on all."""
+    """Fits twice: without the ``held_out`` windows to calibrate probabilities, then on all."""
 
     def _fit_scorer(self, windows: Any, codes: Ints) -> tuple[Encoder, ScoringHead]:
         """Fit on checked windows, among which every class occurs."""
@@ -29,7 +29,7 @@ class ScoringClassifier(StageClassifier):
     def _fit_calibrated(
         self, windows: Any, codes: Ints, held: Bools
     ) -> tuple[Encoder, ScoringHead, Floats]:
-        """Return the stages, and the trial's sharpened scores of the ``held`` windows."""
+        """Return the stages, and the trial's calibrated scores of the ``held`` windows."""
         encoder, head = self._fit_scorer(windows, codes)
         if not held.any():  # one window a class: nothing to test on, so no confidence
             return encoder, replace(head, sharpness=1e-3), np.empty((0, len(codes)))

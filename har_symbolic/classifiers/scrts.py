@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -14,33 +15,31 @@ from har_symbolic.classifiers.inputs import layer_sizes
 from har_symbolic.classifiers.scoring import ScoringClassifier
 from har_symbolic.symbolic.ranges import as_seed, check_count
 from har_symbolic.symbolic.scrts import SCRTSEncoder
-from har_symbolic.symbolic.scrts_transformer import SCRTS
+from har_symbolic.symbolic.transformers import SCRTS, SCRTS_PARAMETERS
 
 
+@dataclass(eq=False, repr=False)
 class SCRTSClassifier(ScoringClassifier):
-    """Trains one network a class on ``SCRTS`` features, with the smaller side oversampled.
+    __doc__ = f"""One network for each class on ``SCRTS`` features, the smaller side oversampled.
 
     Frames may differ in length: pass a list of (channels, time) arrays. ``head_.scores`` is above
     zero where a class's own network says yes, which is the decision that the paper scores.
+
+    Parameters
+{SCRTS_PARAMETERS}
+    hidden : tuple of int, default=(64, 16, 16). Sizes of each network's hidden layers.
+    epochs : int, default=40. Passes over the training data.
+    random_state : int, RandomState or None, default=0. Seeds k-means and the networks.
     """
 
     _any_length = True
 
-    def __init__(
-        self,
-        states: int = 8,
-        cuts: str | Sequence[float] = "kmeans",
-        max_zeros: float = 0.75,
-        hidden: tuple[int, ...] = (64, 16, 16),
-        epochs: int = 40,
-        random_state: int | None = 0,
-    ) -> None:
-        self.states = states
-        self.cuts = cuts
-        self.max_zeros = max_zeros
-        self.hidden = hidden
-        self.epochs = epochs
-        self.random_state = random_state
+    states: int = 8
+    cuts: str | Sequence[float] = "kmeans"
+    max_zeros: float = 0.75
+    hidden: tuple[int, ...] = (64, 16, 16)
+    epochs: int = 40
+    random_state: int | None = 0
 
     def _fit_scorer(
         self, windows: list[Floats], codes: Ints

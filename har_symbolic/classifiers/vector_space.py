@@ -1,11 +1,17 @@
 """SAX-VSM and BOSS VS: one tf-idf vector a class, and the cosine to it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from har_symbolic.arrays import Array, Floats, Ints
-from har_symbolic.classifiers.bag_of_words import BagClassifier, SFABagClassifier
+from har_symbolic.classifiers.bag_of_words import (
+    BOSS_PARAMETERS,
+    ONE_SPAN_PARAMETERS,
+    BagClassifier,
+    SFABagClassifier,
+)
 from har_symbolic.classifiers.heads.bag_of_words import LinearBagHead, class_counts
 from har_symbolic.symbolic.bag_of_words import BagBuilder
 from har_symbolic.symbolic.sax import SlidingSax
@@ -29,38 +35,25 @@ class _VectorSpace(BagClassifier):
         return LinearBagHead(bagger, weights.astype(np.float32))
 
 
+@dataclass(eq=False, repr=False)
 class SAXVSMClassifier(_VectorSpace):
-    """SAX-VSM (Senin and Malinchik, 2013), as Sousa Lima et al. (2018) set it for an IMU.
+    __doc__ = f"""SAX-VSM (Senin and Malinchik, 2013), set as in Sousa Lima et al. (2018).
 
-    ``BagClassifier`` describes the settings.
+    Parameters
+{ONE_SPAN_PARAMETERS}
     """
 
-    def __init__(
-        self,
-        subwindow_s: float = 1.0,
-        word_length: int = 8,
-        alphabet: int = 4,
-        fusion: str = "stack",
-        numerosity_reduction: bool = True,
-        max_words: int = 100_000,
-        rate_hz: float = 50.0,
-        channels: Sequence[str] | None = None,
-    ) -> None:
-        self.subwindow_s = subwindow_s
-        self.word_length = word_length
-        self.alphabet = alphabet
-        self.fusion = fusion
-        self.numerosity_reduction = numerosity_reduction
-        self.max_words = max_words
-        self.rate_hz = rate_hz
-        self.channels = channels
+    max_words: int = 100_000
+    rate_hz: float = 50.0
+    channels: Sequence[str] | None = None
 
     def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> SlidingSax:
         return SlidingSax(subwindow, self.word_length, self.alphabet)
 
 
 class BOSSVSClassifier(_VectorSpace, SFABagClassifier):
-    """BOSS VS (Schäfer, 2016), as Sousa Lima et al. (2018) set it for an IMU.
+    __doc__ = f"""BOSS VS (Schäfer, 2016), with the settings of Sousa Lima et al. (2018).
 
-    ``BagClassifier`` and ``SFABagClassifier`` describe the settings.
+    Parameters
+{BOSS_PARAMETERS}
     """

@@ -1,17 +1,17 @@
 """WEASEL and WEASEL+MUSE: supervised SFA words, their pairs, and logistic regression."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from har_symbolic.arrays import Array, Floats, Ints
-from har_symbolic.classifiers.bag_of_words import BagClassifier
+from har_symbolic.classifiers.bag_of_words import BAG_PARAMETERS, SFA_PARAMETERS, BagClassifier
 from har_symbolic.classifiers.heads.bag_of_words import LinearBagHead, term_frequencies
 from har_symbolic.symbolic.bag_of_words import BagBuilder
 from har_symbolic.symbolic.ranges import check_positive
-from har_symbolic.symbolic.sfa import Sfa, fit_sfa
 
 
 def chi_squared(counts: Floats, shares: Floats) -> Floats:
@@ -20,56 +20,38 @@ def chi_squared(counts: Floats, shares: Floats) -> Floats:
     return ((counts - expected) ** 2 / expected).sum(axis=1)
 
 
-class WEASELClassifier(BagClassifier):
-    """WEASEL (Schäfer and Leser, 2017), with the word size of Sousa Lima et al. (2018).
+_PARAMETERS = f"""\
+    subwindow_s : float or sequence, default=(0.25, 0.5, 1.0, 2.0). Seconds that a word describes.
+{BAG_PARAMETERS}
+    numerosity_reduction : bool, default=False. Count consecutive equal words once.
+{SFA_PARAMETERS}
+    bigrams : bool, default=True. Also count pairs of words that are one sub-window apart.
+    max_words : int, default=30000. Words to keep: those with the highest chi-squared.
+    C : float, default=100.0. Inverse strength of the logistic regression's penalty."""
 
-    Letters are the Fourier values that ANOVA ranks highest, in bins of most information gain. Of
-    the words and ``bigrams`` of every span in ``subwindow_s``, the ``max_words`` with the highest
-    chi-squared go to logistic regression, whose inverse penalty is ``C``. ``keep_mean`` lets a
-    sub-window's mean be a letter, and ``scale`` divides by its standard deviation.
-    ``BagClassifier`` describes the other settings.
+
+@dataclass(eq=False, repr=False)
+class WEASELClassifier(BagClassifier):
+    __doc__ = f"""WEASEL (Schäfer and Leser, 2017), with the word size of Sousa Lima et al. (2018).
+
+    Letters are the Fourier values that ANOVA ranks highest, in bins of most information gain.
+
+    Parameters
+{_PARAMETERS}
     """
 
-    def __init__(
-        self,
-        subwindow_s: float | Sequence[float] = (0.25, 0.5, 1.0, 2.0),
-        word_length: int = 8,
-        alphabet: int = 4,
-        fusion: str = "stack",
-        numerosity_reduction: bool = False,
-        keep_mean: bool = True,
-        scale: bool = True,
-        bigrams: bool = True,
-        max_words: int = 30_000,
-        C: float = 100.0,
-        rate_hz: float = 50.0,
-        channels: Sequence[str] | None = None,
-    ) -> None:
-        self.subwindow_s = subwindow_s
-        self.word_length = word_length
-        self.alphabet = alphabet
-        self.fusion = fusion
-        self.numerosity_reduction = numerosity_reduction
-        self.keep_mean = keep_mean
-        self.scale = scale
-        self.bigrams = bigrams
-        self.max_words = max_words
-        self.C = C
-        self.rate_hz = rate_hz
-        self.channels = channels
+    subwindow_s: float | Sequence[float] = (0.25, 0.5, 1.0, 2.0)  # type: ignore[assignment]
+    numerosity_reduction: bool = False
+    keep_mean: bool = True
+    scale: bool = True
+    bigrams: bool = True
+    max_words: int = 30_000
+    C: float = 100.0
+    rate_hz: float = 50.0
+    channels: Sequence[str] | None = None
 
-    def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Sfa:
-        return fit_sfa(
-            series,
-            codes,
-            subwindow=subwindow,
-            word_length=self.word_length,
-            alphabet=self.alphabet,
-            keep_mean=self.keep_mean,
-            scale=self.scale,
-            binning="information-gain",
-            anova=True,
-        )
+    binning = "information-gain"
+    _anova = True
 
     def _fit_head(self, bagger: BagBuilder, words: Array, codes: Ints) -> LinearBagHead:
         check_positive(self.C, "C")
@@ -87,6 +69,10 @@ class WEASELClassifier(BagClassifier):
 
 
 class MUSEClassifier(WEASELClassifier):
-    """WEASEL+MUSE (Schäfer and Leser, 2018): WEASEL on every series and on its derivative."""
+    __doc__ = f"""WEASEL+MUSE (Schäfer and Leser, 2018): WEASEL on each series and its derivative.
+
+    Parameters
+{_PARAMETERS}
+    """
 
     _derivatives = True

@@ -9,9 +9,9 @@ from har_symbolic.errors import require
 from har_symbolic.stage import Segment, Segmenter
 
 MAX_CYCLE = 10_000
-_REGULAR = 0.3  # the correlation with the next cycle that counts as a rhythm
-_AS_GOOD = 0.95  # a period repeats at its multiples; the first one this near the best wins
-_STEADY = 0.5  # deviations that a peak half a period off the beat must be higher by
+_MIN_CORRELATION = 0.3  # the correlation with the next cycle that counts as a rhythm
+_NEAR_BEST = 0.95  # a period repeats at its multiples; the first one this near the best wins
+_PHASE_PENALTY = 0.5  # the penalty, in standard deviations, for a peak half a period out of phase
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +77,9 @@ class _CycleCutter:
         magnitude = _smoothed(np.linalg.norm(block, axis=1), self._shortest // 9)
         profile = np.bincount(phases, magnitude) / np.bincount(phases)
         lengths = np.arange(period // 2, min(period + period // 2, self._limit) + 1)
-        off_beat = np.abs(lengths - period) / (period / 2)
-        heights = profile[lengths % period] - _STEADY * profile.std() * off_beat
-        return int(lengths[np.lexsort((off_beat, -heights))[0]])
+        phase_error = np.abs(lengths - period) / (period / 2)
+        heights = profile[lengths % period] - _PHASE_PENALTY * profile.std() * phase_error
+        return int(lengths[np.lexsort((phase_error, -heights))[0]])
 
 
 def find_period(block: Floats, shortest: int, limit: int) -> int | None:
@@ -92,9 +92,9 @@ def find_period(block: Floats, shortest: int, limit: int) -> int | None:
     correlation = np.fft.irfft(power)[lags] / np.sqrt(overlaps + 1e-12)
     inner = correlation[1:-1]
     peaks = np.where((inner >= correlation[:-2]) & (inner >= correlation[2:]), inner, 0)
-    if peaks.max() < _REGULAR:
+    if peaks.max() < _MIN_CORRELATION:
         return None
-    return shortest + int(np.argmax(peaks >= _AS_GOOD * peaks.max()))
+    return shortest + int(np.argmax(peaks >= _NEAR_BEST * peaks.max()))
 
 
 def _smoothed(values: Floats, reach: int) -> Floats:

@@ -58,7 +58,7 @@ def usable_cutoff(lowpass_hz: float, rate_hz: float) -> float:
 
 @lru_cache(maxsize=16)
 def _butterworth(order: int, cutoff_hz: float, rate_hz: float) -> Floats:
-    """Return second-order sections, each of gain 1 at rest, by the bilinear transform."""
+    """Return second-order sections, each with a DC gain of 1, by the bilinear transform."""
     k = math.tan(math.pi * cutoff_hz / rate_hz)
     sections = [[k, k, 0, k + 1, k - 1, 0]] * (order % 2)
     for pair in reversed(range(order // 2)):
@@ -68,7 +68,7 @@ def _butterworth(order: int, cutoff_hz: float, rate_hz: float) -> Floats:
     return np.array([[value / section[3] for value in section] for section in sections])
 
 
-def _at_rest(sections: Floats, level: Floats) -> Floats:
+def _steady_state(sections: Floats, level: Floats) -> Floats:
     """Return the delays, (sections, 2, channels), after an endless constant input."""
     second = sections[:, 2] - sections[:, 5]
     first = sections[:, 1] - sections[:, 4] + second
@@ -97,7 +97,7 @@ class FilterState:
         )
         padded = np.concatenate([tail, samples])
         self._tail = padded[len(samples) :].copy()
-        # Bubble the larger half out of the shifted copies: several times faster than np.median.
+        # A partial bubble sort of the shifted copies: several times faster than np.median.
         shifted = [padded[shift : shift + len(samples)] for shift in range(self._median)]
         for _ in range(self._median // 2):
             largest = shifted.pop()
@@ -110,7 +110,7 @@ class FilterState:
         if self._sections is None:
             return samples
         if self._delays is None:
-            self._delays = _at_rest(self._sections, samples[0])
+            self._delays = _steady_state(self._sections, samples[0])
         if _biquads is None:
             from scipy.signal import sosfilt
 

@@ -35,8 +35,8 @@ def degrees_between(first: Floats, second: Floats) -> Array:
     return np.degrees(np.arccos(np.clip(cosine, -1.0, 1.0)))
 
 
-def _turn(span: Floats) -> float:
-    """Return how far the posture turns. Where gravity was taken out, there is no posture."""
+def _tilt_change_deg(span: Floats) -> float:
+    """Return the change of tilt, or 0 where gravity was removed from the data."""
     # Most footsteps come here, and for three numbers floats cost far less than arrays.
     first, last = (
         [x / end.shape[1] for x in np.add.reduce(end, 1).tolist()] for end in _ends(span)
@@ -54,7 +54,7 @@ class Impacts(Segmenter):
 
     A peak is a magnitude of the first three channels that reaches ``threshold`` (m/s²) and is
     the highest within ``apart`` samples on either side; of equals, the first counts. A span is
-    kept if the posture turns by ``turn_deg`` or more across it, which spares most footsteps.
+    kept if the tilt changes by ``turn_deg`` or more across it, which excludes most footsteps.
     """
 
     kind = "impacts"
@@ -79,7 +79,7 @@ class Impacts(Segmenter):
         )
         require(
             isinstance(self.turn_deg, int | float) and 0 <= self.turn_deg < 180,
-            f"an impact's turn must be from 0 to 180 degrees; got {self.turn_deg!r}",
+            f"an impact's turn_deg must be from 0 to 180 degrees; got {self.turn_deg!r}",
         )
 
     @property
@@ -109,7 +109,7 @@ class _ImpactCutter:
                 self.wanted = peak + after - len(held)
                 break
             span = held[peak - before : peak + after].T
-            if not self._impacts.turn_deg or _turn(span[:3]) >= self._impacts.turn_deg:
+            if not self._impacts.turn_deg or _tilt_change_deg(span[:3]) >= self._impacts.turn_deg:
                 segments.append(Segment(self._dropped + peak - before, span.copy()))
         surplus = max(0, len(held) - longest + 1)
         self._held = held[surplus:].copy()

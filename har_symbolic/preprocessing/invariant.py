@@ -1,4 +1,4 @@
-"""Channels that do not change when the sensor is turned.
+"""Channels that do not change when the sensor is rotated.
 
 Each window gets a frame of its own: ``up`` is its mean acceleration, ``forward`` the horizontal
 direction in which acceleration varies most, and ``sideways`` is up × forward. The C kernel repeats
@@ -93,7 +93,7 @@ def _heading(vertical: Floats, x: Floats, y: Floats) -> Floats:
     """Return the cosine and sine of ``forward`` in the horizontal basis."""
     half, xy = 0.5 * (_total(x * x) - _total(y * y)), _total(x * y)
     root = np.sqrt(half * half + xy * xy)
-    # Two forms of the covariance's leading eigenvector; each vanishes where the other is sound.
+    # Two forms of the covariance's leading eigenvector; each vanishes where the other is accurate.
     heading = _unit(np.where(half >= 0, [half + root, xy], [xy, root - half]))
     rise = np.diff(vertical, prepend=vertical[..., :1])
     lead = heading[0] * _total(x * rise) + heading[1] * _total(y * rise)

@@ -1,4 +1,4 @@
-"""Whole windows: could a body-worn sensor that reports in SI have given this?"""
+"""Checks that a window is plausible for a body-worn sensor that reports in SI units."""
 
 from collections.abc import Sequence
 
@@ -28,7 +28,7 @@ _FASTEST_SPIN = 12.0  # rad/s, root mean square; a thigh reaches about 5 when jo
 
 
 def failed_checks(windows: Floats, channels: Sequence[str], rate_hz: float) -> dict[Fault, Bools]:
-    """For each check, the most telling first, mark the (cases, channels, time) that fail it."""
+    """For each check, the most specific first, mark the (cases, channels, time) that fail it."""
     accelerometer, gyroscope = columns_of(ACCELEROMETER, channels), columns_of(GYROSCOPE, channels)
     if not accelerometer:
         return {}
@@ -49,7 +49,7 @@ def failed_checks(windows: Floats, channels: Sequence[str], rate_hz: float) -> d
     if gyroscope:
         spin = np.sqrt(powers[:, gyroscope].sum(axis=1))
         degrees = spin > _FASTEST_SPIN
-        # Turning about a level axis must swing gravity. In deg/s it claims 57 times the swing.
+        # Rotation about a horizontal axis tilts gravity. Data in deg/s implies 57 times the tilt.
         suspect = np.flatnonzero(~degrees & (spin * length / rate_hz > np.maximum(1.0, 2 * shake)))
         if len(suspect):
             up = means[suspect][:, accelerometer] / np.maximum(gravity[suspect, np.newaxis], 1e-9)
@@ -61,7 +61,7 @@ def failed_checks(windows: Floats, channels: Sequence[str], rate_hz: float) -> d
 
 
 def _tilt(rotation: Floats, up: Floats, rate_hz: float) -> Floats:
-    """Return the deviation, in radians, of the angle turned about the level axes."""
+    """Return the deviation, in radians, of the rotation angle about the horizontal axes."""
     angles = np.cumsum(rotation, axis=2) / rate_hz
     about_up = np.einsum("nct,nc->nt", angles, up)
     return np.sqrt(np.maximum(angles.var(axis=2).sum(axis=1) - about_up.var(axis=1), 0))

@@ -22,7 +22,11 @@ HATCHES = ("", "////", "\\\\\\\\", "||||", "----", "xxxx", "++++", "....")
 
 
 def label_colour(label: str) -> str:
-    """Return ``#rrggbb``. It depends on the label alone."""
+    """Return ``#rrggbb``. It depends on the label alone.
+
+    Parameters
+    label : str. Any label, also one that no bundled model has.
+    """
     return _FIXED.get(label) or _HUES[zlib.crc32(label.encode(errors="replace")) % len(_HUES)]
 
 

@@ -30,7 +30,7 @@ _STYLE = {
 
 
 def check_libraries() -> None:
-    """Say now, before any long work, if a page with figures cannot be written."""
+    """Fail before any long work if a page with figures cannot be written."""
     for module in ("jinja2", "matplotlib"):
         import_extra(module, "report")
 
@@ -47,7 +47,7 @@ def new_figure(width_in: float, height_in: float) -> Iterator["Figure"]:
 
 
 def as_address(figure: "Figure") -> str:
-    """Return a figure as a ``data:`` address. As an image, an SVG can neither run nor load."""
+    """Return a figure as a ``data:`` URL. As an image, an SVG can neither run nor load."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
@@ -71,7 +71,7 @@ def write_page(template: str, path: Path, force: bool, labels: Iterable[str], **
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        # A control character in a name would be unseen, or would turn the text around it.
+        # A control character in a name would be invisible, or would reverse the text around it.
         finalize=lambda value: terminal_text(value) if type(value) is str else value,
     )
     environment.filters.update(colour=label_colour, hatch_colour=hatch_colour)

@@ -1,7 +1,6 @@
 """The live view on a terminal. Users' text only ever goes into ``Text``, which has no markup."""
 
 from collections.abc import Callable, Sequence
-from types import TracebackType
 
 import numpy as np
 from rich import box
@@ -36,9 +35,7 @@ class LiveView:
         self._live.start()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._live.stop()
 
     def show(self, wearers: Sequence[Snapshot]) -> None:
@@ -122,12 +119,10 @@ def _icon(pixels: Array) -> Text:
     for row in range(0, len(cells), 2):
         for column in range(cells.shape[1]):
             top, bottom = (_hex(cells, at, column) for at in (row, row + 1))
-            if top or bottom:
-                text.append(
-                    *(("▄", bottom) if not top else ("▀", f"{top} on {bottom or 'default'}"))
-                )
+            if top:
+                text.append("▀", f"{top} on {bottom or 'default'}")
             else:
-                text.append(" ")
+                text.append("▄" if bottom else " ", bottom)
         text.append("\n" if row + 2 < len(cells) else "")
     return text
 

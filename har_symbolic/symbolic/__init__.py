@@ -1,4 +1,4 @@
-"""From windows to symbols: scikit-learn transformers, and what their letters are good for."""
+"""From windows to symbols: scikit-learn transformers, and functions on letters and words."""
 
 from typing import TYPE_CHECKING
 
@@ -6,16 +6,14 @@ from har_symbolic._lazy import exports
 
 if TYPE_CHECKING:
     from har_symbolic.symbolic.sax import breakpoints, lower_cardinality, mindist
-    from har_symbolic.symbolic.scrts_transformer import SCRTS
-    from har_symbolic.symbolic.transformers import PAA, SAX, SFA, BagOfWords, Icons
+    from har_symbolic.symbolic.transformers import PAA, SAX, SCRTS, SFA, BagOfWords, Icons
     from har_symbolic.symbolic.words import pack, shorten, spell, unpack
 else:
     __getattr__, __dir__ = exports(
         __name__,
         {
             "sax": ["breakpoints", "lower_cardinality", "mindist"],
-            "scrts_transformer": ["SCRTS"],
-            "transformers": ["PAA", "SAX", "SFA", "BagOfWords", "Icons"],
+            "transformers": ["PAA", "SAX", "SCRTS", "SFA", "BagOfWords", "Icons"],
             "words": ["pack", "shorten", "spell", "unpack"],
         },
     )

@@ -30,7 +30,7 @@ class Bags(NamedTuple):
     squared_lengths: Floats
 
 
-class _Tally(NamedTuple):
+class _TermCounts(NamedTuple):
     """Bags as a list, in order: window ``case`` holds ``term`` exactly ``times`` times."""
 
     case: Ints
@@ -74,7 +74,7 @@ class BagBuilder(Stage):
             and terms.ndim == 1
             and (terms[1:] > terms[:-1]).all()
             and (not terms.size or 0 <= terms[0] <= terms[-1] < limit),
-            f"a vocabulary must be rising 64-bit integers from 0 to {limit - 1}",
+            f"a vocabulary must be increasing 64-bit integers from 0 to {limit - 1}",
         )
 
     def bags(self, words: Array) -> "csr_matrix":
@@ -82,7 +82,7 @@ class BagBuilder(Stage):
         return self.weighted(words, np.int32).known
 
     def weighted(self, words: Array, weigh: Callable[[Any], Any]) -> Bags:
-        """Return bags that hold ``weigh(counts)``, and the lengths that they would have whole."""
+        """Return bags that hold ``weigh(counts)``, and their lengths including unknown terms."""
         from scipy.sparse import csr_matrix
 
         positions = sum(self.length - size + 1 for size in self.subwindows)
@@ -177,7 +177,7 @@ class BagBuilder(Stage):
 def bagger_for(
     encoder: WordEncoder, channels: Sequence[str] | None, reduce: bool, bigrams: bool = False
 ) -> BagBuilder:
-    """Return a bagger of this encoder's words, with a vocabulary yet to learn."""
+    """Return a ``BagBuilder`` for this encoder's words, with an empty vocabulary."""
     return BagBuilder(
         encoder.fusion.names(channels),
         encoder.length,
@@ -189,7 +189,7 @@ def bagger_for(
     )
 
 
-def _count(terms: Ints) -> _Tally:
+def _count(terms: Ints) -> _TermCounts:
     """Sort each row of (cases, terms), and measure its runs."""
     ordered = np.sort(terms, axis=1)
     fresh = np.ones(ordered.shape, dtype=bool)
@@ -198,4 +198,4 @@ def _count(terms: Ints) -> _Tally:
     counts = np.diff(starts, append=ordered.size)
     distinct = ordered.ravel()[starts]
     real = distinct != _REPEAT
-    return _Tally(starts[real] // max(1, terms.shape[1]), distinct[real], counts[real])
+    return _TermCounts(starts[real] // max(1, terms.shape[1]), distinct[real], counts[real])

@@ -49,11 +49,11 @@ def _best_cut(below: Ints, low: int, high: int) -> tuple[float, int, int, int]:
     """``below[c, i]`` counts class c under candidate cut i. Return gain, low, cut and high."""
     left = below[:, low + 1 : high] - below[:, [low]]
     whole = below[:, [high]] - below[:, [low]]
-    gains = _disorder(whole) - _disorder(left) - _disorder(whole - left)
+    gains = _total_entropy(whole) - _total_entropy(left) - _total_entropy(whole - left)
     return float(gains.max()), low, low + 1 + int(gains.argmax()), high
 
 
-def _disorder(counts: Array) -> Floats:
+def _total_entropy(counts: Array) -> Floats:
     """The entropy of each column of class counts, times the column's total."""
     total = counts.sum(axis=0)
     return total * np.log(total) - (counts * np.log(np.maximum(counts, 1))).sum(axis=0)

@@ -15,7 +15,7 @@ MAX_LETTERS = 1000
 
 
 def cycle_letters(cycles: Floats, word_length: int, alphabet: int) -> Array:
-    """Interval (..., n) in frames of ``n // word_length`` samples, as many as fit.
+    """Return SAX letters of (..., n) in frames of ``n // word_length`` samples, as many as fit.
 
     The paper leaves out cycles of fewer samples than letters; their samples are repeated.
 

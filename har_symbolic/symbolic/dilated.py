@@ -18,6 +18,7 @@ from har_symbolic.preprocessing.invariant import (
 )
 from har_symbolic.stage import Encoder, Symbols
 from har_symbolic.symbolic.kernel import REFERENCE, extension, kernel_path
+from har_symbolic.symbolic.words import histograms
 
 POSITIONS = 64
 """Sub-windows a window: a letter is one bit for each."""
@@ -152,10 +153,11 @@ class DilatedSFA(Encoder):
         path = kernel_path()
         if path == REFERENCE:
             check_finite(windows, "X")
-            # A few windows at a time, so that what lies between them and their counts stays small.
+            # A few windows at a time, so that the intermediate arrays stay small.
             step = 1 + 400_000 // (8 * self.thresholds.size + counts.shape[1] + windows[0].size)
             for first in range(0, len(windows), step):
-                counts[first : first + step] = _tally(self.spell(windows[first : first + step]))
+                block = histograms(self.spell(windows[first : first + step]), SPELLINGS)
+                counts[first : first + step] = block.reshape(len(block), -1)
         else:
             if not (windows.flags.c_contiguous and windows.flags.aligned):
                 windows = windows.copy()
@@ -178,11 +180,5 @@ class DilatedSFA(Encoder):
 
 
 def lane_count(signals: str, channels: int) -> int:
-    """Round the number of signals up to whole groups. Spare lanes give more thresholds for free."""
+    """Round the number of signals up to whole groups. Spare lanes add thresholds at no cost."""
     return -(-len(signal_names(signals, [""] * channels)) // LANE_GROUP) * LANE_GROUP
-
-
-def _tally(spellings: Array) -> Array:
-    cases, words, _ = spellings.shape
-    slots = SPELLINGS * np.arange(cases * words).reshape(cases, words, 1) + spellings
-    return np.bincount(slots.ravel(), minlength=cases * words * SPELLINGS).reshape(cases, -1)

@@ -55,7 +55,7 @@ def _letters(shape: tuple[int, ...], signals: int, words: int, rng: np.random.Ge
     mixed = rng.random(words) < _MIXED
     signal[mixed, LETTERS // 2 :] = rng.integers(signals, size=(mixed.sum(), 1))
     lane = signal + signals * rng.integers((lanes - 1 - signal) // signals + 1)
-    # The earliest of exponential clocks are a weighted draw without replacement.
+    # Sorting exponential variables gives a weighted draw without replacement.
     value = np.argsort(rng.exponential(1 / _ODDS, (words, FRAMES)))[:, :LETTERS]
     scale, cut = rng.integers(scales, size=(words, 1)), rng.integers(cuts, size=value.shape)
     return np.ravel_multi_index((scale, value, cut, lane), shape).astype(np.int32)

@@ -1,4 +1,4 @@
-"""Words and icons for people to read. Every model carries a glossary; no label depends on it."""
+"""Words and icons for people to read. Every model has them; no label depends on it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,12 +39,12 @@ class DisplayWords(Stage):
         require(
             isinstance(icons, IconEncoder)
             and (icons.frames, icons.alphabet, icons.multichannel) == (_FRAMES, _ALPHABET, True),
-            f"a glossary needs multichannel icons of {_FRAMES} frames and {_ALPHABET} letters",
+            f"display words need multichannel icons of {_FRAMES} frames and {_ALPHABET} letters",
         )
         expected = (len(icons.mean), len(_PICKS), _ALPHABET - 1)
         require(
             self.sfa_edges.shape == expected and np.isfinite(self.sfa_edges).all(),
-            f"a glossary needs finite bin edges of shape {expected}, got {self.sfa_edges.shape}",
+            f"display words need finite bin edges of shape {expected}, got {self.sfa_edges.shape}",
         )
 
     def sax_words(self, window: Floats) -> list[str]:
@@ -91,18 +91,19 @@ def cell_places(size_px: int) -> list[int]:
 
 def fit_display_words(windows: Sequence[Floats] | Floats) -> DisplayWords:
     """Learn from training windows, each (channels, time); their lengths may differ."""
-    require(len(windows), "a glossary needs at least one training window")
+    require(len(windows), "display words need at least one training window")
     chosen = np.random.default_rng(0).permutation(len(windows))[:_MOST_WINDOWS]
     sample = [_stretched(windows[index], len(windows[0])) for index in chosen]
     values = np.array([fourier_values(window, _PICKS, scale=True) for window in sample])
     edges = fit_edges(values.reshape(len(sample), -1), _ALPHABET, "equal-depth")
+    signal = np.hstack(sample)[np.newaxis]
     return DisplayWords(
-        fit_icons(np.hstack(sample)[np.newaxis], _FRAMES, _ALPHABET),
+        fit_icons(signal, _FRAMES, _ALPHABET, multichannel=True, per_window=False),
         edges.reshape(*values.shape[1:], -1),
     )
 
 
 def _stretched(window: Floats, channels: int) -> Floats:
-    """Check a window, and hold each sample for long enough that every frame gets one."""
+    """Check a window, and repeat its samples until every frame gets one."""
     samples = as_windows([window], channels)[0]
     return samples.repeat(-(-_FRAMES // samples.shape[1]), axis=1)

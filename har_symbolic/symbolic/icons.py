@@ -11,7 +11,7 @@ from har_symbolic.symbolic.normalise import FLAT
 from har_symbolic.symbolic.paa import paa
 from har_symbolic.symbolic.ranges import check_count
 from har_symbolic.symbolic.sax import breakpoints, sax
-from har_symbolic.symbolic.words import pack, quantise
+from har_symbolic.symbolic.words import histograms, pack, quantise
 
 _MAX_ALPHABET = 10
 
@@ -26,7 +26,7 @@ def count_icons(letters: Array, alphabet: int, multichannel: bool) -> Array:
     along = np.stack([letters[..., :-2], letters[..., 1:-1], letters[..., 2:]], axis=-1)
     triples = channels // 3 if multichannel else 0
     across = letters[:, : 3 * triples].reshape(cases, triples, 3, frames).swapaxes(2, 3)
-    counts = [_histograms(pack(words, alphabet), alphabet**3) for words in (along, across)]
+    counts = [histograms(pack(words, alphabet), alphabet**3) for words in (along, across)]
     return np.concatenate(counts, axis=1).astype(np.min_scalar_type(frames))
 
 
@@ -75,11 +75,7 @@ class IconEncoder(Encoder):
 
 
 def fit_icons(
-    signal: Floats,
-    frames: int = 32,
-    alphabet: int = 4,
-    multichannel: bool = True,
-    per_window: bool = False,
+    signal: Floats, frames: int, alphabet: int, multichannel: bool, per_window: bool
 ) -> IconEncoder:
     """Learn each channel's mean and deviation from (cases, channels, time)."""
     level = signal[0, :, 0]
@@ -93,10 +89,3 @@ def fit_icons(
         bool(multichannel),
         bool(per_window),
     )
-
-
-def _histograms(words: Array, size: int) -> Array:
-    cases, icons, _ = words.shape
-    offsets = size * np.arange(cases * icons).reshape(cases, icons, 1)
-    counts = np.bincount((words + offsets).ravel(), minlength=cases * icons * size)
-    return counts.reshape(cases, icons, size)

@@ -1,6 +1,6 @@
-"""The symbols of an impact: dilated-SFA words in a frame set by the fall itself, and plain values.
+"""The symbols of an impact: dilated-SFA words in a frame defined by the fall, and 14 features.
 
-Nothing here changes when the sensor is turned, apart from ``before`` and ``after``.
+Nothing here changes when the sensor is rotated, apart from ``before`` and ``after``.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ PEAK = 100
 """The impact's place in a span, which holds 2 s on either side."""
 SPAN = 2 * PEAK
 VALUES = 14
-_WORDED = slice(PEAK - 64, PEAK + 64)
+_WORD_SPAN = slice(PEAK - 64, PEAK + 64)
 _FLOOR = 0.1  # m/s²: below it, sensors differ more than people do
 
 
@@ -27,7 +27,7 @@ class ImpactEncoder(Encoder):
     """Encodes (cases, 3, SPAN) accelerations.
 
     ``counts`` and ``values`` are for the head. ``impact_s``, the peak's time in the span, and
-    ``before`` and ``after``, the directions of gravity, are for following the fall up.
+    ``before`` and ``after``, the directions of gravity, are for detecting recovery.
     """
 
     kind = "impact"
@@ -51,20 +51,20 @@ class ImpactEncoder(Encoder):
 def impact_signals(spans: Floats) -> Floats:
     """Return what words are read from, in the 2.56 s around the peak.
 
-    These are the magnitude, and acceleration along the old up, the way that up moved, the new
-    up, and (unsigned, so that left is as right) the axis of the turn.
+    These are the magnitude, and acceleration along the earlier vertical, the direction of tilt,
+    the later vertical, and the axis of rotation (unsigned, so that left equals right).
     """
     before, after = postures(spans)
     axis = direction(np.cross(before, after))
     frame = np.stack([before, np.cross(axis, before), after, axis], axis=1)
-    near = spans[:, :, _WORDED]
+    near = spans[:, :, _WORD_SPAN]
     along = frame @ near
     along[:, 3] = np.abs(along[:, 3])
     return np.concatenate([np.linalg.norm(near, axis=1, keepdims=True), along], axis=1)
 
 
 def impact_values(spans: Floats) -> Floats:
-    """Measure the lead-up, the drop, the blow and the rest after it; shape (cases, VALUES)."""
+    """Describe the prior motion, free fall, impact and stillness after it: (cases, VALUES)."""
     before, after = postures(spans)
     size = np.linalg.norm(spans, axis=1)
     jerk = np.linalg.norm(np.diff(spans[:, :, 85:126]), axis=1)

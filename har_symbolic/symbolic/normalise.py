@@ -30,15 +30,15 @@ def moments(rows: Floats) -> tuple[Floats, Floats]:
     mean = rows @ np.full(length, 1 / length)
     variance = power - mean * mean
     # The one-pass variance cancels badly where a large offset hides a small signal.
-    doubtful = np.flatnonzero(variance <= 1e-8 * power)
-    if doubtful.size:
-        first = rows[doubtful, 0]
-        shifted = rows[doubtful] - first[:, np.newaxis]
-        mean[doubtful] = first + shifted.mean(axis=1)
-        variance[doubtful] = shifted.var(axis=1)
+    inexact = np.flatnonzero(variance <= 1e-8 * power)
+    if inexact.size:
+        first = rows[inexact, 0]
+        shifted = rows[inexact] - first[:, np.newaxis]
+        mean[inexact] = first + shifted.mean(axis=1)
+        variance[inexact] = shifted.var(axis=1)
     deviation = np.sqrt(variance)
     flat = deviation <= FLAT
-    # Rounding in a flat row is proportional to its level, and must not pass for a signal.
+    # Rounding in a flat row is proportional to its level, and must not be taken for a signal.
     deviation[flat] = np.maximum(1.0, 1e-3 * np.abs(mean[flat]))
     return mean, deviation
 

@@ -48,8 +48,8 @@ def frame_means(rows: Floats, frames: int) -> Floats:
         return (rows.reshape(-1, samples) @ _shares(samples, means)).reshape(-1, frames)
     whole, part = np.divmod(np.arange(frames) * length, frames)
     sums = np.add.reduceat(rows, whole, axis=1)
-    owed = rows[:, whole] * (part / frames)
-    return (sums - owed + np.roll(owed, -1, axis=1)) * (frames / length)
+    carried = rows[:, whole] * (part / frames)
+    return (sums - carried + np.roll(carried, -1, axis=1)) * (frames / length)
 
 
 @lru_cache(maxsize=256)

@@ -16,7 +16,11 @@ from har_symbolic.symbolic.words import BLOCK, MAX_ALPHABET, Speller, as_letters
 
 
 def breakpoints(alphabet: int) -> Floats:
-    """Return the ``alphabet - 1`` values that cut a standard normal into equally likely parts."""
+    """Return the ``alphabet - 1`` values that cut a standard normal into equally likely parts.
+
+    Parameters
+    alphabet : int. Number of different letters, from 2 to 256.
+    """
     check_count(alphabet, "alphabet", 2, MAX_ALPHABET)
     return np.array(_quantiles(int(alphabet)))
 
@@ -39,7 +43,7 @@ def sax(series: ArrayLike, word_length: int, alphabet: int = 4) -> Array:
         for first in range(0, len(rows), step):
             letters[first : first + step] = _letters(rows[first : first + step], word_length, edges)
     except HarError:
-        # The deviation shows NaN for free; only its place takes a search.
+        # The deviation has already revealed NaN; this search only finds its index.
         check_finite(values, "series")
         raise
     return letters.reshape(*values.shape[:-1], word_length)
@@ -53,9 +57,13 @@ def letter_distances(alphabet: int) -> Floats:
 
 
 def mindist(first: ArrayLike, second: ArrayLike, length: int, alphabet: int = 4) -> Floats:
-    """Bound from below the Euclidean distance of two z-normalised series of ``length`` samples.
+    """Return a lower bound of the Euclidean distance between two z-normalised series.
 
-    ``first`` and ``second`` are their letters, (..., word_length); leading axes broadcast.
+    Parameters
+    first : array of int, (..., word_length). SAX letters of one series.
+    second : array of int, (..., word_length). Those of the other. Leading axes broadcast.
+    length : int. Samples in each original series.
+    alphabet : int, default=4. Number of different letters.
     """
     one, other = as_letters(first, alphabet), as_letters(second, alphabet)
     pairs = zip(one.shape[::-1], other.shape[::-1], strict=False)
@@ -70,6 +78,11 @@ def mindist(first: ArrayLike, second: ArrayLike, length: int, alphabet: int = 4)
 
 def lower_cardinality(letters: ArrayLike, alphabet: int, cardinality: int) -> Array:
     """Drop each letter's last bits, as iSAX does: the result is SAX with the smaller alphabet.
+
+    Parameters
+    letters : array of int, (..., word_length). Values from 0 to ``alphabet - 1``.
+    alphabet : int. Number of different letters, from 2 to 256.
+    cardinality : int. The smaller alphabet: ``alphabet`` divided by a power of two.
 
     >>> lower_cardinality([0, 3, 4, 7], alphabet=8, cardinality=2)
     array([0, 0, 1, 1], dtype=uint8)

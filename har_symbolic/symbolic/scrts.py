@@ -7,6 +7,7 @@ import numpy as np
 from har_symbolic.arrays import Bools, Floats, as_windows
 from har_symbolic.errors import require
 from har_symbolic.stage import Encoder, Symbols
+from har_symbolic.symbolic.words import histograms
 
 MAX_STATES = 64
 
@@ -28,13 +29,10 @@ def state_features(values: Floats, cuts: Floats) -> tuple[Floats, Floats, Floats
     closeness = np.maximum(2 * np.minimum(values - low, high - values), 0) / (high - low)
 
     cells = states + count * np.arange(cases)[:, np.newaxis]
-    visits = np.bincount(cells.ravel(), minlength=cases * count).reshape(cases, count)
     weights = np.bincount(cells.ravel(), closeness.ravel(), cases * count).reshape(cases, count)
-    moves = np.bincount(
-        (cells[:, :-1] * count + states[:, 1:]).ravel(), minlength=cases * count**2
-    ).reshape(cases, count, count)
+    moves = histograms(states[:, :-1] * count + states[:, 1:], count**2).reshape(-1, count, count)
     transitions = moves / np.maximum(moves.sum(axis=2, keepdims=True), 1)
-    return visits / length, transitions, weights / length
+    return histograms(states, count) / length, transitions, weights / length
 
 
 @dataclass(frozen=True, eq=False)

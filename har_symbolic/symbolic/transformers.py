@@ -1,20 +1,25 @@
 """scikit-learn transformers of (cases, channels, time) windows, over the NumPy building blocks."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.cluster import KMeans
 from sklearn.utils.validation import check_is_fitted
 
-from har_symbolic.arrays import Array, Floats, Ints, as_windows
+from har_symbolic.arrays import Array, Floats, Ints, as_floats, as_frames, as_windows
 from har_symbolic.errors import require
 from har_symbolic.symbolic.bag_of_words import bagger_for
 from har_symbolic.symbolic.fusion import fit_fusion
 from har_symbolic.symbolic.icons import fit_icons
 from har_symbolic.symbolic.paa import check_frames, paa
-from har_symbolic.symbolic.ranges import check_count
+from har_symbolic.symbolic.ranges import as_seed, check_count
 from har_symbolic.symbolic.sax import SlidingSax, breakpoints, sax
+from har_symbolic.symbolic.scrts import MAX_STATES, SCRTSEncoder
 from har_symbolic.symbolic.sfa import fit_sfa
 from har_symbolic.symbolic.sliding import fit_word_encoder
 from har_symbolic.symbolic.words import Speller
@@ -23,6 +28,11 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 Fitted = TypeVar("Fitted", bound="_WindowTransformer")
+
+FREEDSON = (0.0, 100.0, 1952.0, 5725.0, 9499.0)
+"""Where sedentary, light, moderate, hard and very hard activity begin, in counts a minute."""
+
+_MOST_VALUES = 100_000
 
 
 class _WindowTransformer(TransformerMixin, BaseEstimator):
@@ -48,15 +58,18 @@ class _WindowTransformer(TransformerMixin, BaseEstimator):
         return as_windows(X, self.n_channels_, self.n_timepoints_, finite)
 
 
+@dataclass(eq=False, repr=False)
 class PAA(_WindowTransformer):
-    """The means of ``frames`` equal frames.
+    """Piecewise aggregate approximation: the means of equal frames (Keogh et al., 2001).
+
+    Parameters
+    frames : int, default=8. Number of frames, at most the number of samples.
 
     >>> PAA(frames=2).fit_transform([[[1, 3, 5, 7]]])
     array([[[2., 6.]]])
     """
 
-    def __init__(self, frames: int = 8) -> None:
-        self.frames = frames
+    frames: int = 8
 
     def transform(self, X: ArrayLike) -> Floats:
         """Return (cases, channels, frames)."""
@@ -66,16 +79,20 @@ class PAA(_WindowTransformer):
         check_frames(windows.shape, self.frames)
 
 
+@dataclass(eq=False, repr=False)
 class SAX(_WindowTransformer):
     """One SAX word for each channel of each window (Lin et al., 2003).
+
+    Parameters
+    word_length : int, default=8. Letters in a word.
+    alphabet : int, default=4. Number of different letters, from 2 to 256.
 
     >>> SAX(word_length=4).fit_transform([[[8, 7, 6, 5, 4, 3, 2, 1]]])
     array([[[3, 2, 1, 0]]], dtype=uint8)
     """
 
-    def __init__(self, word_length: int = 8, alphabet: int = 4) -> None:
-        self.word_length = word_length
-        self.alphabet = alphabet
+    word_length: int = 8
+    alphabet: int = 4
 
     def transform(self, X: ArrayLike) -> Array:
         """Return letters, (cases, channels, word_length)."""
@@ -86,32 +103,28 @@ class SAX(_WindowTransformer):
         self.breakpoints_ = breakpoints(self.alphabet)
 
 
+@dataclass(eq=False, repr=False)
 class SFA(_WindowTransformer):
     """One SFA word for each channel of each window (Schäfer and Högqvist, 2012).
 
-    ``keep_mean`` makes the mean the first letter, and ``scale`` divides by the standard deviation.
-    ``binning`` is ``equal-depth``, ``equal-width`` or ``information-gain``. The last needs ``y``,
-    as does ``anova``, which takes the most telling Fourier values instead of the first.
+    Parameters
+    word_length : int, default=8. Letters in a word.
+    alphabet : int, default=4. Number of different letters, from 2 to 256.
+    keep_mean : bool, default=False. Let the mean be a letter.
+    scale : bool, default=True. Divide the values by the window's standard deviation.
+    binning : str, default="equal-depth". Or "equal-width", or "information-gain" (needs ``y``).
+    anova : bool, default=False. Use the Fourier values that best separate ``y``, not the first.
 
     >>> SFA(word_length=1, alphabet=2).fit_transform([[[1, 0, -1, 0]], [[-1, 0, 1, 0]]]).ravel()
     array([1, 0], dtype=uint8)
     """
 
-    def __init__(
-        self,
-        word_length: int = 8,
-        alphabet: int = 4,
-        keep_mean: bool = False,
-        scale: bool = True,
-        binning: str = "equal-depth",
-        anova: bool = False,
-    ) -> None:
-        self.word_length = word_length
-        self.alphabet = alphabet
-        self.keep_mean = keep_mean
-        self.scale = scale
-        self.binning = binning
-        self.anova = anova
+    word_length: int = 8
+    alphabet: int = 4
+    keep_mean: bool = False
+    scale: bool = True
+    binning: str = "equal-depth"
+    anova: bool = False
 
     def transform(self, X: ArrayLike) -> Array:
         """Return letters, (cases, channels, word_length)."""
@@ -125,33 +138,29 @@ class SFA(_WindowTransformer):
         )
 
 
+@dataclass(eq=False, repr=False)
 class BagOfWords(_WindowTransformer):
-    """Counts the word of every ``subwindow`` samples in a row, as a sparse matrix.
+    """Counts the words of a sliding sub-window, as a sparse matrix.
 
-    ``words`` is a ``SAX`` or ``SFA`` that holds the word's settings; the default is ``SFA()``.
-    ``fusion`` is ``stack``, ``magnitude`` or ``pca``. The columns are the ``max_words`` most
-    frequent words in training; any other word is not counted.
+    Parameters
+    words : SAX, SFA or None, default=None. Holds the word's settings. None means ``SFA()``.
+    subwindow : int, default=50. Samples that one word describes.
+    fusion : str, default="stack". Keep all channels, or fuse each three by "magnitude" or "pca".
+    numerosity_reduction : bool, default=True. Count consecutive equal words once.
+    bigrams : bool, default=False. Also count pairs of words that are one sub-window apart.
+    max_words : int, default=100000. Only this many words, the most frequent in training, count.
 
     >>> bag = BagOfWords(SAX(word_length=2, alphabet=2), subwindow=2)
     >>> bag.fit_transform([[[1, 2, 3, 2, 3]]]).toarray(), bag.get_feature_names_out().tolist()
     (array([[2, 1]], dtype=int32), ['ch0 ab', 'ch0 ba'])
     """
 
-    def __init__(
-        self,
-        words: SAX | SFA | None = None,
-        subwindow: int = 50,
-        fusion: str = "stack",
-        numerosity_reduction: bool = True,
-        bigrams: bool = False,
-        max_words: int = 100_000,
-    ) -> None:
-        self.words = words
-        self.subwindow = subwindow
-        self.fusion = fusion
-        self.numerosity_reduction = numerosity_reduction
-        self.bigrams = bigrams
-        self.max_words = max_words
+    words: SAX | SFA | None = None
+    subwindow: int = 50
+    fusion: str = "stack"
+    numerosity_reduction: bool = True
+    bigrams: bool = False
+    max_words: int = 100_000
 
     def transform(self, X: ArrayLike) -> "csr_matrix":
         """Return counts, (cases, words)."""
@@ -182,27 +191,28 @@ class BagOfWords(_WindowTransformer):
         self.encoder_ = encoder
 
 
-class Icons(_WindowTransformer):
-    """Intelligent icons (Pappa et al.), side by side: 512 counts for six channels.
+ICON_PARAMETERS = """\
+    frames : int, default=32. SAX letters for each channel of a window, 3 or more.
+    alphabet : int, default=4. Number of different letters, from 2 to 10.
+    multichannel : bool, default=True. Add an icon for each three channels.
+    per_window : bool, default=False. Z-normalise by each window, not by the training set."""
 
-    ``multichannel`` adds an icon for each three channels. ``per_window`` z-normalises each window
-    by itself, instead of by the training set's mean and deviation.
+
+@dataclass(eq=False, repr=False)
+class Icons(_WindowTransformer):
+    __doc__ = f"""Intelligent icons (Pappa et al.), side by side: 512 counts for six channels.
+
+    Parameters
+{ICON_PARAMETERS}
 
     >>> Icons().fit_transform(np.zeros((1, 6, 128))).shape
     (1, 512)
     """
 
-    def __init__(
-        self,
-        frames: int = 32,
-        alphabet: int = 4,
-        multichannel: bool = True,
-        per_window: bool = False,
-    ) -> None:
-        self.frames = frames
-        self.alphabet = alphabet
-        self.multichannel = multichannel
-        self.per_window = per_window
+    frames: int = 32
+    alphabet: int = 4
+    multichannel: bool = True
+    per_window: bool = False
 
     def transform(self, X: ArrayLike) -> Ints:
         """Return counts, (cases, icons × alphabet³); an icon's words are in alphabetical order."""
@@ -212,3 +222,75 @@ class Icons(_WindowTransformer):
     def _fit(self, windows: Floats, codes: Ints | None) -> None:
         check_frames(windows.shape, self.frames)
         self.encoder_ = fit_icons(windows, **self.get_params())
+
+
+SCRTS_PARAMETERS = """\
+    states : int, default=8. Number of states that k-means finds, from 2 to 64.
+    cuts : str or sequence of float, default="kmeans". Or "freedson", for ActiGraph counts a
+        minute; or the states' bounds, outer ones included.
+    max_zeros : float, default=0.75. Drop features that are zero in a larger share of frames."""
+
+
+@dataclass(eq=False, repr=False)
+class SCRTS(TransformerMixin, BaseEstimator):
+    __doc__ = f"""Describes how the magnitude moves among states (García-Pavioni and López, 2023).
+
+    Frames are (cases, channels, time), or a list of (channels, time) arrays of any lengths.
+
+    Parameters
+{SCRTS_PARAMETERS}
+    random_state : int, RandomState or None, default=0. Seeds k-means.
+
+    >>> SCRTS(cuts=(0, 2, 4), max_zeros=1).fit_transform([[1, 1, 3, 2]])
+    array([[0.5 , 0.5 , 0.5 , 0.5 , 0.  , 1.  , 0.5 , 0.25]])
+    """
+
+    states: int = 8
+    cuts: str | Sequence[float] = "kmeans"
+    max_zeros: float = 0.75
+    random_state: int | None = 0
+
+    def fit(self, X: Any, y: object = None) -> "SCRTS":
+        """Learn the cut points, and which features to keep."""
+        require(
+            isinstance(self.max_zeros, Real) and 0 <= self.max_zeros <= 1,
+            f"max_zeros must be a share from 0 to 1, got {self.max_zeros!r}",
+        )
+        frames = as_frames(X)
+        cuts = self._cuts(np.concatenate([np.linalg.norm(frame, axis=0) for frame in frames]))
+        features = _features(SCRTSEncoder(cuts, np.ones(max(cuts.size**2 - 1, 0), bool)), frames)
+        kept = (features == 0).mean(axis=0) <= self.max_zeros
+        require(kept.any(), "every feature is mostly zero; lower states, or raise max_zeros")
+        self.n_channels_ = len(frames[0])
+        self.encoder_ = SCRTSEncoder(cuts, kept)
+        return self
+
+    def transform(self, X: Any) -> Floats:
+        """Return (cases, features): state probabilities, transitions row by row, then weights."""
+        check_is_fitted(self, "encoder_")
+        return _features(self.encoder_, as_frames(X, self.n_channels_))
+
+    def _cuts(self, magnitudes: Floats) -> Floats:
+        if not isinstance(self.cuts, str):
+            return as_floats(self.cuts, "cuts")
+        if self.cuts == "freedson":
+            require(
+                magnitudes.max() >= FREEDSON[1],
+                "Freedson's cut points are for counts a minute, and all of this data is under "
+                "the first; use cuts=kmeans",
+            )
+            return np.array([*FREEDSON, max(magnitudes.max(), FREEDSON[-1] + 1)])
+        require(
+            self.cuts == "kmeans", f"cuts must be kmeans, freedson or numbers, got {self.cuts!r}"
+        )
+        check_count(self.states, "states", 2, MAX_STATES)
+        values = np.sort(magnitudes)[:: -(-len(magnitudes) // _MOST_VALUES)]
+        states = min(self.states, len(np.unique(values.round(6))))
+        require(states > 1, "the magnitude never changes, so it has no states; check the sensor")
+        clusters = KMeans(states, n_init=1, random_state=as_seed(self.random_state))
+        centres = np.unique(clusters.fit(values[:, None]).cluster_centers_)
+        return np.array([magnitudes.min(), *(centres[:-1] + centres[1:]) / 2, magnitudes.max()])
+
+
+def _features(encoder: SCRTSEncoder, frames: list[Floats]) -> Floats:
+    return np.concatenate([encoder.encode(frame[np.newaxis])["features"] for frame in frames])

@@ -6,6 +6,7 @@ in base ``alphabet``, so packed words sort as their text does.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from math import prod
 from string import ascii_letters
 
 import numpy as np
@@ -54,7 +55,7 @@ def as_letters(letters: ArrayLike, alphabet: int) -> Array:
 def quantise(values: Floats, edges: Floats) -> Array:
     """Count the ``edges`` (..., alphabet - 1) that each value has reached.
 
-    A value on an edge takes the upper letter, even if rounding has put it a hair below.
+    A value on an edge takes the upper letter, even if rounding has put it slightly below.
     """
     letters = np.zeros_like(values, dtype=np.uint8)
     for edge in np.moveaxis(edges - _TIE * np.maximum(1, np.abs(edges)), -1, 0):
@@ -62,8 +63,21 @@ def quantise(values: Floats, edges: Floats) -> Array:
     return letters
 
 
+def histograms(values: Array, size: int) -> Array:
+    """Count each value from 0 to ``size - 1`` along the last axis, giving (..., size)."""
+    rows = prod(values.shape[:-1])
+    offsets = size * np.arange(rows).reshape(*values.shape[:-1], 1)
+    counts = np.bincount((values + offsets).ravel(), minlength=rows * size)
+    return counts.reshape(*values.shape[:-1], size)
+
+
 def pack(letters: ArrayLike, alphabet: int) -> Ints:
-    """Turn letters (..., word_length) into one integer a word."""
+    """Pack each word's letters into one integer. A word must fit in 63 bits.
+
+    Parameters
+    letters : array of int, (..., word_length). Values from 0 to ``alphabet - 1``.
+    alphabet : int. Number of different letters, from 2 to 256.
+    """
     array = as_letters(letters, alphabet)
     check_word(array.shape[-1], alphabet)
     words = np.zeros(array.shape[:-1], dtype=np.int64)
@@ -74,7 +88,13 @@ def pack(letters: ArrayLike, alphabet: int) -> Ints:
 
 
 def unpack(words: ArrayLike, word_length: int, alphabet: int) -> Array:
-    """Undo ``pack``."""
+    """Return the letters, (..., word_length), of packed words.
+
+    Parameters
+    words : array of int. Packed words.
+    word_length : int. Letters in each word.
+    alphabet : int. Number of different letters, from 2 to 256.
+    """
     check_word(word_length, alphabet)
     places = int(alphabet) ** np.arange(word_length - 1, -1, -1, dtype=np.int64)
     packed = as_words(words, word_length, alphabet)
@@ -82,14 +102,25 @@ def unpack(words: ArrayLike, word_length: int, alphabet: int) -> Array:
 
 
 def shorten(words: ArrayLike, word_length: int, alphabet: int, keep: int) -> Ints:
-    """Keep the first letters of packed words: for SFA, the words of a coarser transform."""
+    """Keep the first letters of packed words: for SFA, the words of a coarser transform.
+
+    Parameters
+    words : array of int. Packed words.
+    word_length : int. Letters in each word.
+    alphabet : int. Number of different letters, from 2 to 256.
+    keep : int. Letters to keep, from 1 to ``word_length``.
+    """
     check_word(word_length, alphabet)
     check_count(keep, "keep", 1, word_length)
     return as_words(words, word_length, alphabet) // int(alphabet) ** int(word_length - keep)
 
 
 def spell(letters: ArrayLike) -> str:
-    """Write one word as text: ``[0, 2, 1]`` is ``acb``. After ``z`` come the capitals."""
+    """Write one word as text: ``[0, 2, 1]`` is ``acb``. After ``z`` come the capitals.
+
+    Parameters
+    letters : array of int, (word_length,). The letters of one word.
+    """
     word = as_letters(letters, MAX_ALPHABET)
     require(word.ndim == 1, f"letters has shape {word.shape}, expected one word: (word_length,)")
     return "".join(

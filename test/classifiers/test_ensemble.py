@@ -19,10 +19,10 @@ from har_symbolic.classifiers import (
     LDAKNNClassifier,
     ReliefFSVMClassifier,
 )
+from har_symbolic.classifiers.ensemble import relieff
 from har_symbolic.classifiers.heads.ensemble import plurality
 from har_symbolic.classifiers.heads.features import abid_feature_count, abid_features, with_norms
 from har_symbolic.classifiers.heads.networks import convolve
-from har_symbolic.classifiers.relieff_svm import relieff
 from har_symbolic.errors import HarError
 
 
@@ -98,7 +98,7 @@ def test_convolution_matches_scipy_channel_by_channel():
         np.testing.assert_allclose(maps[channel, :, kind], pooled)
 
 
-def test_two_votes_beat_one_sure_member_but_only_just():
+def test_two_votes_beat_one_confident_member_but_only_just():
     scores = plurality(np.array([[[0.4, 0.5, 0.1]], [[0.4, 0.5, 0.1]], [[1.0, 0, 0]]]))[0]
     assert scores.argmax() == 1
     assert scores[1] == pytest.approx(scores[0], abs=1e-3)

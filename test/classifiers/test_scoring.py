@@ -72,7 +72,7 @@ def test_a_head_with_a_damaged_array_is_refused(fitted):
 
 
 @pytest.mark.parametrize("name", QUICK)
-def test_learning_peoples_quirks_gives_no_confidence_about_a_stranger(name):
+def test_overfitting_to_people_gives_no_confidence_about_an_unseen_person(name):
     # Each person does each activity in a way of their own, and the ways are dealt evenly.
     people = np.repeat(np.arange(9), 21)
     codes = np.arange(len(people)) % 3

@@ -9,7 +9,7 @@ from har_symbolic.preprocessing.invariant import INVARIANTS, invariant_channels
 
 
 @given(st.integers(0, 10_000), st.sampled_from([3, 6]))
-def test_turning_the_sensor_changes_nothing(seed, channels):
+def test_rotating_the_sensor_changes_nothing(seed, channels):
     windows = np.random.default_rng(seed).normal(size=(2, channels, 40))
     windows[:, 2] += 9.8
     turn = np.kron(np.eye(channels // 3), Rotation.random(random_state=seed).as_matrix())

@@ -5,7 +5,7 @@ import pytest
 
 from har_symbolic.errors import HarError
 from har_symbolic.symbolic.scrts import state_features
-from har_symbolic.symbolic.scrts_transformer import SCRTS
+from har_symbolic.symbolic.transformers import SCRTS
 
 
 def test_features_follow_the_papers_equations():

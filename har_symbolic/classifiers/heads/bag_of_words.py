@@ -36,7 +36,7 @@ def class_counts(bags: "csr_matrix", codes: Ints) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class BagHead(ScoringHead, ABC):
-    """A window without one known word gets equal probabilities, and is not familiar."""
+    """A window without one known word gets equal probabilities, and is out of distribution."""
 
     bagger: BagBuilder
 
@@ -52,7 +52,7 @@ class BagHead(ScoringHead, ABC):
         return [[word for word, _ in leads] for leads in self.word_leads(count)]
 
     def word_leads(self, count: int) -> list[list[tuple[str, float]]]:
-        """Pair each telling word with its lead over the class that it favours next."""
+        """Pair each of those words with its margin over the next best class."""
         check_count(count, "count")
         evidence = self._evidence()
         lists = []
@@ -68,7 +68,7 @@ class BagHead(ScoringHead, ABC):
 
     @abstractmethod
     def _evidence(self) -> Array:
-        """Say how strongly each term speaks for each class: (terms, classes)."""
+        """Say how strongly each term favours each class: (terms, classes)."""
 
     def _scored(self, symbols: Symbols) -> tuple[Floats, Bools]:
         scores, known = self._match(symbol(symbols, "words", None, None))
@@ -141,9 +141,8 @@ class BossHead(BagHead):
     def distances(self, queries: Bags) -> Floats:
         """Return (cases, exemplars): the sum of q² − 2qt + t² where the query's count q > 0."""
         counts, squares = self._exemplars
-        overlap = (queries.known.sign() @ squares).toarray() - 2 * (
-            queries.known @ counts
-        ).toarray()
+        known = queries.known
+        overlap = (known.sign() @ squares).toarray() - 2 * (known @ counts).toarray()
         return queries.squared_lengths[:, np.newaxis] + overlap
 
     def _match(self, words: Array) -> tuple[Floats, "csr_matrix"]:

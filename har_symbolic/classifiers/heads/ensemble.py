@@ -13,15 +13,13 @@ from har_symbolic.classifiers.heads.features import (
 )
 from har_symbolic.classifiers.heads.neighbours import squared_distances
 from har_symbolic.classifiers.heads.scoring import ScoringHead, shaped, symbol
+from har_symbolic.classifiers.inputs import batches
 from har_symbolic.errors import require
 from har_symbolic.stage import Symbols
+from har_symbolic.symbolic.words import histograms
 
 MAX_CHANNELS = 256
 _BATCH = 128
-
-
-def _batches(points: Floats) -> list[Floats]:
-    return [points[first : first + _BATCH] for first in range(0, len(points), _BATCH)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +57,8 @@ class SVMHead(ScoringHead):
         features = abid_features(symbol(symbols, "window", self.channels, self.length))
         points = (features[:, self.kept] - self.mean) / self.scale
         kernels = (
-            np.exp(-self.gamma * squared_distances(p, self.vectors)) for p in _batches(points)
+            np.exp(-self.gamma * squared_distances(p, self.vectors))
+            for p in batches(points, _BATCH)
         )
         return np.concatenate([kernel @ self.duals for kernel in kernels]) + self.intercepts
 
@@ -95,17 +94,12 @@ class LDANeighboursHead(ScoringHead):
     def scores(self, symbols: Symbols) -> Floats:
         windows = symbol(symbols, "window", self.channels, self.axes.shape[1])
         queries = project(with_norms(windows), self.axes)
-        votes = np.concatenate([self._votes(batch) for batch in _batches(queries)])
+        votes = np.concatenate([self._votes(batch) for batch in batches(queries, _BATCH)])
         return np.log(votes + 0.1)  # a class with no vote stays possible
 
     def _votes(self, queries: Floats) -> Floats:
-        order = np.argpartition(
-            squared_distances(queries, self.points), self.neighbours - 1, axis=1
-        )
-        votes = np.zeros((len(queries), len(self.weights)))
-        rows = np.arange(len(queries))[:, np.newaxis]
-        np.add.at(votes, (rows, self.codes[order[:, : self.neighbours]]), 1)
-        return votes * self.weights
+        order = squared_distances(queries, self.points).argpartition(self.neighbours - 1, axis=1)
+        return histograms(self.codes[order[:, : self.neighbours]], len(self.weights)) * self.weights
 
 
 def project(series: Floats, axes: Floats) -> Floats:
@@ -125,19 +119,19 @@ class PluralityHead(ScoringHead):
         require(self.members, "an ensemble needs members")
 
     def scores(self, symbols: Symbols) -> Floats:
-        opinions = [member.probabilities(symbols) for member in self.members]
-        require(len({each.shape for each in opinions}) == 1, "the members' classes differ")
-        return plurality(np.array(opinions))
+        outputs = [member.probabilities(symbols) for member in self.members]
+        require(len({each.shape for each in outputs}) == 1, "the members' classes differ")
+        return plurality(np.array(outputs))
 
 
-def plurality(opinions: Array) -> Floats:
+def plurality(outputs: Array) -> Floats:
     """Score (members, cases, classes) probabilities by the logarithm of their mean.
 
     The class with the most votes always wins, and the mean breaks ties. Where the mean favours
-    another class, the winner is raised only just above it, so that it shows as a close call.
+    another class, the winner is raised only just above it, so that its confidence is low.
     """
-    mean = opinions.mean(axis=0)
-    votes = (opinions.argmax(axis=2)[..., np.newaxis] == np.arange(mean.shape[1])).sum(axis=0)
+    mean = outputs.mean(axis=0)
+    votes = histograms(outputs.argmax(axis=2).T, mean.shape[1])
     scores = np.log(mean + 1e-9)
     scores[np.arange(len(mean)), (votes + mean).argmax(axis=1)] = scores.max(axis=1) + 1e-6
     return scores

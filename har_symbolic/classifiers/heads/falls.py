@@ -13,7 +13,7 @@ from har_symbolic.symbolic.impact import VALUES
 
 
 def fall_features(counts: Array, values: Array) -> Array:
-    """Join the square roots of the words' shares to the plain values."""
+    """Join the square roots of the words' shares to the impact's other features."""
     shares = np.clip(counts, 0, POSITIONS).astype(np.float32) / POSITIONS
     return np.hstack([np.sqrt(shares), np.clip(values, -1e3, 1e3).astype(np.float32)])
 
@@ -23,7 +23,7 @@ class FallHead(Head):
     """One linear score a class.
 
     The score of class ``no_fall`` is its log-odds against all falls together. The other scores
-    share out the rest, so doubt about the direction never weakens an alarm.
+    divide the rest, so uncertainty about the direction never weakens an alarm.
     """
 
     kind = "fall-head"

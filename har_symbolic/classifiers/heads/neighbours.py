@@ -24,14 +24,14 @@ def squared_distances(queries: Floats, exemplars: Floats, lengths: Floats | None
 def nearness(distances: Floats, sizes: Ints) -> Floats:
     """Score each class by its nearest exemplar; they come class by class, ``sizes`` of each.
 
-    Only the ratios of distances count, so a window far from every class is sure of none.
+    Only the ratios of distances count, so a window far from every class gets low confidence.
     """
     nearest = np.minimum.reduceat(distances, np.cumsum(sizes) - sizes, axis=1)
     return -np.log(nearest + 0.1 * nearest.mean(axis=1, keepdims=True) + 1e-12)
 
 
 def check_sizes(sizes: Ints, exemplars: int) -> None:
-    """Refuse class sizes that do not share out the exemplars."""
+    """Refuse class sizes that do not add up to the number of exemplars."""
     shaped(sizes, "sizes", None, kinds="i")
     require(
         sizes.min() > 0 and sum(sizes.tolist()) == exemplars,

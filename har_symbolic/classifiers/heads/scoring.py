@@ -43,7 +43,7 @@ def shaped(array: Array, name: str, *shape: int | None, kinds: str = "f") -> tup
 
 
 def symbol(symbols: Symbols, name: str, *shape: int | None) -> Array:
-    """Return the named array, with ``shape`` for each window. It may come from the wire."""
+    """Return the named array, with ``shape`` for each window. It may come from a message."""
     require(name in symbols, f"the symbols hold no {name!r}; use the same model in every node")
     shaped(symbols[name], name, None, *shape, kinds="fiu")
     return symbols[name]

@@ -18,7 +18,7 @@ class TemplateHead(ScoringHead):
     """``templates`` are letters, (classes, axes, central). Axes add their squared MINDIST.
 
     ``spreads``, (classes, 2), bound the size of each class's cycles. Outside them a cycle is
-    unfamiliar, and its distance grows, so that the noise of a posture cannot claim a stride.
+    out of distribution and its distance grows, so that noise at rest is not taken for a stride.
     """
 
     kind = "cycle-templates"

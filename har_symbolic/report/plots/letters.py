@@ -34,7 +34,14 @@ _COUNT_TICKS = (0, 1, 10, 30)
 
 
 def plot_sax(ax: "Axes", series: ArrayLike, word_length: int = 32, alphabet: int = 4) -> None:
-    """Draw one channel, z-normalised, with its PAA, the breakpoints and the letters."""
+    """Draw one channel, z-normalised, with its PAA, the breakpoints and the letters.
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    series : array, (time,). The samples of one channel.
+    word_length : int, default=32. Letters in the word.
+    alphabet : int, default=4. Number of different letters.
+    """
     values = as_series(series)
     require(
         values.ndim == 1,
@@ -63,7 +70,13 @@ def plot_sax(ax: "Axes", series: ArrayLike, word_length: int = 32, alphabet: int
 
 
 def plot_icons(ax: "Axes", model: Model, label: str) -> None:
-    """Draw a label's mean icons. A row holds three channels, then their multichannel icon."""
+    """Draw a label's mean icons. A row holds three channels, then their multichannel icon.
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    model : Model. A model of any method.
+    label : str. One of the model's labels.
+    """
     row = portrait_of(model, label)
     assert model.portraits
     channels = model.channels
@@ -85,7 +98,13 @@ def plot_icons(ax: "Axes", model: Model, label: str) -> None:
 
 
 def plot_template(ax: "Axes", model: Model, label: str) -> None:
-    """Draw the word that stands for one cycle of ``label`` in a ``cycle-templates`` model."""
+    """Draw the word that represents one cycle of an activity.
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    model : Model. A ``cycle-templates`` model.
+    label : str. One of the model's labels.
+    """
     encoder, head = model.encoder, model.head
     if not (isinstance(encoder, CycleWords) and isinstance(head, TemplateHead)):
         raise HarError(f"only cycle-templates models hold templates, and this is {model.method}")

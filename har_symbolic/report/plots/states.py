@@ -16,19 +16,40 @@ if TYPE_CHECKING:
 
 
 def plot_state_weights(ax: "Axes", model: Model, first: str, second: str) -> None:
-    """Draw each state's mean weight: how much of the time the signal is near its middle."""
+    """Draw each state's mean weight: how much of the time the signal is near its middle.
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    model : Model. An ``scrts`` model.
+    first : str. One of the model's labels.
+    second : str. The label to compare it with.
+    """
     _bars(ax, model, "weights", first, second)
     ax.set_xlabel("mean weight")
 
 
 def plot_state_probabilities(ax: "Axes", model: Model, first: str, second: str) -> None:
-    """Draw the share of the time that the signal's magnitude spends in each state."""
+    """Draw the share of the time that the signal's magnitude spends in each state.
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    model : Model. An ``scrts`` model.
+    first : str. One of the model's labels.
+    second : str. The label to compare it with.
+    """
     _bars(ax, model, "shares", first, second)
     ax.set_xlabel("probability")
 
 
 def plot_transitions(ax: "Axes", model: Model, first: str, second: str) -> None:
-    """Draw the probability of each state (column) given the one before (row)."""
+    """Draw the probability of each state (column) given the one before (row).
+
+    Parameters
+    ax : matplotlib Axes. Where to draw.
+    model : Model. An ``scrts`` model.
+    first : str. One of the model's labels.
+    second : str. The label to compare it with.
+    """
     _, (left, right) = _features(model, "transitions", first, second)
     states = len(left)
     both = np.hstack([left, np.full((states, 1), np.nan), right])
@@ -56,7 +77,7 @@ def _bars(ax: "Axes", model: Model, feature: str, first: str, second: str) -> No
 
 
 def _features(model: Model, feature: str, *labels: str) -> tuple[Floats, Array]:
-    """Return the states' bounds, and a field of the portraits for each label."""
+    """Return the states' bounds, and a field of the class means for each label."""
     if not isinstance(model.encoder, SCRTSEncoder):
         raise HarError(f"only scrts models have states, and this is {model.method}")
     rows = [portrait_of(model, label) for label in labels]

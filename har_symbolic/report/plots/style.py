@@ -1,4 +1,4 @@
-"""What the plots share: plain text, label colours, and a quiet frame."""
+"""What the plots share: plain text, label colours, and a light frame."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -64,7 +64,7 @@ def code_of(model: Model, label: str) -> int:
 
 
 def portrait_of(model: Model, label: str) -> int:
-    """Return a label's row in the model's portraits."""
+    """Return a label's row in the model's class means."""
     code_of(model, label)
     drawn = model.portraits.labels if model.portraits else ()
     require(label in drawn, f"the model holds no means for {label!r}; train it again")
