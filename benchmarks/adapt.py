@@ -89,7 +89,7 @@ def main() -> None:
     }
     columns = ["Case", "Wearer, activities shown", "Wearer, the rest", "Other people", "CPU, s"]
     rows = [[title, *trial(*case)] for title, case in cases.items()]
-    publish("dilated-sfa.md", "adapt", table(columns, rows))
+    publish("benchmarks.md", "adapt", table(columns, rows))
 
 
 if __name__ == "__main__":

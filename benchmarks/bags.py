@@ -59,7 +59,7 @@ def main() -> None:
         (_, short_mb), (speed, long_mb) = (measure(form, count) for count in COUNTS)
         rows.append((form, f"{round(speed, -4):,.0f}", f"{short_mb:.0f} MB", f"{long_mb:.0f} MB"))
     columns = ("Format", "Messages a second", "Peak memory, 10 minutes", "100 minutes")
-    publish("sources.md", "bags", table(columns, rows))
+    publish("benchmarks.md", "bags", table(columns, rows))
 
 
 if __name__ == "__main__":

@@ -28,7 +28,9 @@ def main() -> None:
             size = f"{hours} h at {RATE_HZ} Hz, {path.stat().st_size / 1e6:.0f} MB"
             page_kb = page.stat().st_size / 1000
             rows.append([size, f"{seconds:.0f} s", f"{peak_mb:.0f} MB", f"{page_kb:.0f} kB"])
-    publish("reports.md", "long-report", table(["Input", "CPU time", "Peak memory", "Page"], rows))
+    publish(
+        "benchmarks.md", "long-report", table(["Input", "CPU time", "Peak memory", "Page"], rows)
+    )
 
 
 if __name__ == "__main__":

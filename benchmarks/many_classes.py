@@ -76,7 +76,7 @@ def main() -> None:
             for title, source, window_s in sources(data)
         ]
     columns = ["Data", "Classes", "Window", "Fitted, scored", "Ours, %", "MiniRocket, %", "Fits, s"]
-    publish("dilated-sfa.md", "many-classes", table(columns, rows))
+    publish("benchmarks.md", "many-classes", table(columns, rows))
 
 
 if __name__ == "__main__":

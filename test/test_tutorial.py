@@ -1,4 +1,4 @@
-"""The commands of docs/your-own-activities.md, as written, against a board on a pseudo-terminal."""
+"""The commands of docs/training.md, as written, against a board on a pseudo-terminal."""
 
 import os
 import re
@@ -19,7 +19,7 @@ from har_symbolic import load_model
 from test.labelled import ACTIVITIES, take
 
 rclpy = pytest.importorskip("rclpy")
-PAGE = Path(__file__).parent.parent / "docs" / "your-own-activities.md"
+PAGE = Path(__file__).parent.parent / "docs" / "training.md"
 
 
 class Board:

@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/papers.md. Needs the bench and cnn extras."""
+"""Regenerate the tables of docs/benchmarks.md. Needs the bench and cnn extras."""
 
 import sys
 import time
@@ -34,7 +34,7 @@ def main() -> None:
     for name in arguments.only:
         start = time.process_time()
         with threadpool_limits(1):
-            publish("papers.md", name, PARTS[name](arguments.data))
+            publish("benchmarks.md", name, PARTS[name](arguments.data))
         print(f"{name}: {time.process_time() - start:.0f} s of CPU", file=sys.stderr)
 
 

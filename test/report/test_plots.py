@@ -134,9 +134,9 @@ def test_labels_that_share_a_colour_differ_in_pattern_and_bundled_ones_stay_plai
 
 
 def test_the_manual_names_every_plot_and_its_example_runs(tmp_path, monkeypatch, as_csv, stroll):
-    manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8")
     assert all(f"`{name}(" in manual for name in report.__all__)
     as_csv(stroll.times, stroll.samples).rename(tmp_path / "walk.csv")
     monkeypatch.chdir(tmp_path)
-    exec(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0], {})
+    exec(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[-1], {})
     assert (tmp_path / "walking.png").read_bytes().startswith(b"\x89PNG")
