@@ -42,7 +42,7 @@ def atomic_file(path: Path, force: bool = False) -> Iterator[BinaryIO]:
 
 
 def terminal_text(text: str) -> str:
-    """Interval out control characters, so that text cannot move the cursor or start a new line."""
+    """Escape control characters, so that text cannot move the cursor or start a new line."""
     if text.isprintable():
         return text
     return "".join(

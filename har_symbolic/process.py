@@ -15,13 +15,13 @@ def use_one_thread() -> None:
 
 @contextmanager
 def stop_on_signals() -> Iterator[threading.Event]:
-    """Turn SIGINT and SIGTERM into an event, so that nodes can say goodbye before they end."""
+    """Turn SIGINT and SIGTERM into an event, so that nodes can shut down cleanly."""
     stop = threading.Event()
     numbers = (signal.SIGINT, signal.SIGTERM)
     before = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
     try:
         yield stop
     finally:
-        # `ros2 launch` repeats a terminal's Ctrl-C, which must not break into the exit.
+        # `ros2 launch` repeats a terminal's Ctrl-C, which must not interrupt the exit.
         for number, handler in zip(numbers, before, strict=True):
             signal.signal(number, signal.SIG_IGN if stop.is_set() else handler)

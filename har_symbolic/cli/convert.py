@@ -53,14 +53,15 @@ def command(
 
     Labels and subjects are kept, as columns or as the topics /label and /subject.
     """
-    from har_symbolic.io.convert import SUFFIXES, check_output, holds_many
+    from har_symbolic.io.convert import SUFFIXES, check_output
+    from har_symbolic.io.read import is_dataset
 
     out = out.expanduser()
     implied = next((name for name, end in SUFFIXES.items() if out.suffix.lower() == end), None)
     kind = kind or implied or "bag"
     require(implied in (None, kind), f"--to {kind} does not fit the name {out}; change one of them")
     check_output(out, force)
-    many = include or holds_many(data, options)
+    many = include or is_dataset(data, options)
     counts = None if many else _convert_recording(data, out, kind, options, force)
     if counts is None:
         require(

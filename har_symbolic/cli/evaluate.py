@@ -142,11 +142,11 @@ def _share_settings(names: Sequence[str], settings: Mapping[str, str]) -> dict[s
 
     require(names or not settings, "--set changes a method, not a saved model; give --method")
     known = {name: default_settings(find_method(name)) for name in names}
-    strays = {key for key in settings if not any(key in own for own in known.values())}
+    unknown = {key for key in settings if not any(key in own for own in known.values())}
     return {
         name: checked_settings(
             find_method(name),
-            {key: value for key, value in settings.items() if key in own or key in strays},
+            {key: value for key, value in settings.items() if key in own or key in unknown},
         )
         for name, own in known.items()
     }

@@ -25,7 +25,7 @@ def command(file: Path, options: "ReadOptions", output_format: str) -> None:
     from har_symbolic.io.summary import summarise
 
     reading = open_recording(file, options)
-    summary = summarise(reading.chunks, reading.doubts)
+    summary = summarise(reading.chunks, reading.ambiguities)
     result = {
         "name": summary.name,
         "samples": summary.samples,

@@ -84,7 +84,7 @@ class _Lines:
                 self.result(view.name, Prediction(time_s, time_s, UNKNOWN, UNKNOWN, 0.0))
             level, message = view.worst_health
             word = ("ok", "warn", "error", "stale")[min(level, 3)]
-            cause = re.sub(r"[\d.]+", "", message)  # A count of seconds that rises is no news.
+            cause = re.sub(r"[\d.]+", "", message)  # A count of seconds that rises is not a change.
             if self._healths.get(view.name) != cause:
                 self._healths[view.name] = cause
                 self._print([view.name, time_s, "health", word, message if level else ""])

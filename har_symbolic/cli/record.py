@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from har_symbolic.recording import Recording
 
 _POLL_S = 0.1
-_PATIENCE_S = 3.0
+_TIMEOUT_S = 3.0
 
 
 @click.command(
@@ -125,29 +125,29 @@ def _open(
 
 def _listen(live: "LiveSource", stop: threading.Event) -> Iterator["Recording"]:
     """Yield chunks, empty ones too, until told to stop; and report each problem once."""
-    started, told = time.monotonic(), ""
+    started, reported = time.monotonic(), ""
     while not stop.is_set():
         chunk = live.read(_POLL_S)
         for text in chunk.warnings:
             warn(text)
-        problem = live.problem if time.monotonic() - started > _PATIENCE_S else ""
-        if problem and problem != told:
+        problem = live.problem if time.monotonic() - started > _TIMEOUT_S else ""
+        if problem and problem != reported:
             warn(problem)
-        told = problem
+        reported = problem
         yield chunk
 
 
 def _get_ready(chunks: Iterator["Recording"], countdown: int) -> "Recording | None":
     """Wait for samples, count down, and return the first chunk to keep."""
-    start, said = math.inf, 0
+    start, shown = math.inf, 0
     for chunk in chunks:
         now = time.monotonic()
         if len(chunk.times):
             start = min(start, now + countdown)
             if now >= start:
                 return chunk
-        if now < start < math.inf and said != (said := math.ceil(start - now)):
-            note(f"Starting in {said} ...")
+        if now < start < math.inf and shown != (shown := math.ceil(start - now)):
+            note(f"Starting in {shown} ...")
     return None
 
 
@@ -156,7 +156,7 @@ def _record(
 ) -> None:
     bounded = limit_s < math.inf
     task = f"Recording {f'for {limit_s:g} s' if bounded else 'until Ctrl-C'} to {take.path}"
-    deadline = time.monotonic() + limit_s + _PATIENCE_S
+    deadline = time.monotonic() + limit_s + _TIMEOUT_S
     with progress(task, limit_s if bounded else None) as advance:
         for chunk in chain([first], chunks):
             if len(chunk.times) and chunk.channels != take.channels:
@@ -165,7 +165,7 @@ def _record(
             before = take.duration_s
             more = take.add(chunk, limit_s)
             advance(take.duration_s - before)
-            for text in take.new_doubts():
+            for text in take.new_warnings():
                 warn(text)
             if not more:
                 return

@@ -47,7 +47,7 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def describe(event: Event) -> str:
-    """Interval out an event's details."""
+    """Format an event's details."""
     return " ".join(f"{key}={_rounded(value)}" for key, value in event.details.items())
 
 
@@ -81,7 +81,7 @@ class TimelinePrinter:
         self._row(row + ([self._script(prediction)] if self._script else []))
 
     def event(self, event: Event) -> None:
-        """Print one event, or keep it for the summary. A fall is always told at once."""
+        """Print one event, or keep it for the summary. A fall is always reported at once."""
         event = replace(event, time=round(event.time - self.origin, 3) + 0.0)
         self._events.append(event)
         if self._events_only and self._format != "json":

@@ -1,12 +1,12 @@
 """One read-only view of a folder or a zip. Nothing is ever unpacked to disk.
 
-A path may go on inside a zip, as in ``hapt.zip/RawData/labels.txt``.
+A path may continue inside a zip, as in ``hapt.zip/RawData/labels.txt``.
 """
 
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -17,7 +17,7 @@ from har_symbolic.errors import HarError, require
 MAX_FILES = 100_000
 MAX_EXPANDED_BYTES = 8 << 30
 MAX_EXPANSION = 200
-# A small file may be as repetitive as it likes: it cannot do harm.
+# Up to this size, any compression ratio is harmless.
 FREE_EXPANSION_BYTES = 16 << 20
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
@@ -33,7 +33,7 @@ class File:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """Open for reading. Damage met on the way is raised as ``HarError``."""
+        """Open for reading. A damaged file raises ``HarError``."""
         try:
             with self._entry[0].open(self._entry[1]) if self._entry else self.path.open("rb") as f:
                 yield f
@@ -56,7 +56,12 @@ def find_file(path: str | Path) -> File | None:
     if path.is_dir():
         return None
     files = list(list_files(path).values())
-    return files[0] if len(files) == 1 and files[0].path == path else None
+    return files[0] if names_one_file(path, files) else None
+
+
+def names_one_file(path: Path, files: Sequence[File]) -> bool:
+    """Tell whether ``path``, which lists as ``files``, is a file and not a folder or zip."""
+    return len(files) == 1 and files[0].path == path
 
 
 def list_files(path: str | Path) -> dict[str, File]:

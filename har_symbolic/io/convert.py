@@ -7,32 +7,14 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory, mkdtemp
 
 from har_symbolic.errors import HarError, require
-from har_symbolic.io.archive import list_files
-from har_symbolic.io.datasets import Dataset, dataset_name
-from har_symbolic.io.options import ReadOptions
-from har_symbolic.io.read import open_recording
-from har_symbolic.io.rosbag.locate import METADATA, find_bags
-from har_symbolic.io.rosbag.write import write_bag
-from har_symbolic.io.tables import group_files
+from har_symbolic.io.datasets import Dataset
+from har_symbolic.io.rosbag import import_bag_module
+from har_symbolic.io.rosbag.locate import METADATA
 from har_symbolic.io.write_csv import csv_header, csv_rows, file_name
 from har_symbolic.output import check_destination
 from har_symbolic.recording import Recording
 
 SUFFIXES = {"csv": ".csv", "bag": ".db3", "mcap": ".mcap"}
-
-
-def holds_many(path: Path, options: ReadOptions) -> bool:
-    """Tell a dataset from one recording, which may also be a folder or a zip."""
-    try:
-        open_recording(path, options)
-    except HarError:
-        files = list(list_files(path).values())
-        if len(files) > 1 and (
-            dataset_name(path) or len(find_bags(files)) + len(group_files(files)) > 1
-        ):
-            return True
-        raise
-    return False
 
 
 def check_output(path: Path, force: bool) -> None:
@@ -105,7 +87,7 @@ def _places(recordings: Iterable[Recording], suffix: str) -> list[Path]:
 
 def _write(chunks: Iterable[Recording], path: Path, kind: str, labelled: bool) -> None:
     if kind != "csv":
-        write_bag(chunks, path, mcap=kind == "mcap")
+        import_bag_module("write").write_bag(chunks, path, mcap=kind == "mcap")
         return
     with path.open("xb") as file:
         for index, chunk in enumerate(chunks):

@@ -51,7 +51,7 @@ def simulate(script: Sequence[tuple[str, float]] = DEMO_SCRIPT, seed: int = 0) -
             weight[span] += _drop(times[span] - bout.start - _CHANGE_S / 2)
     up /= np.linalg.norm(up, axis=1, keepdims=True)
     samples[:, :3] += up * weight[:, np.newaxis]
-    # A change of posture is a rotation, which the gyroscope feels.
+    # A change of posture is a rotation, which the gyroscope measures.
     samples[:, 3:] += np.cross(np.gradient(up, axis=0) * RATE_HZ, up)
     return Recording(times, samples, bouts=bouts, subject="simulated", name="simulated wearer")
 
@@ -80,7 +80,7 @@ def _eased(seconds: Floats) -> Floats:
 
 
 def _drop(seconds: Floats) -> Floats:
-    """Return a fall's change in weight, in m/s²: a blow at time zero stops what the drop began."""
+    """Return a fall's change in weight, in m/s²: a free fall, then an impact at time zero."""
     speed = 2.5  # m/s as the hip lands
 
     def bell(middle: float, width: float) -> Floats:

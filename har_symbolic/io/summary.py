@@ -40,9 +40,9 @@ class Summary:
         return (self.samples - 1) / self.duration_s if self.duration_s > 1e-12 else 0.0
 
 
-def summarise(chunks: Iterable[Recording], doubts: Iterable[str] = ()) -> Summary:
+def summarise(chunks: Iterable[Recording], ambiguities: Iterable[str] = ()) -> Summary:
     """Measure a recording, and add warnings about a sensor that is dead, slow or not in SI."""
-    summary = Summary(warnings=list(doubts))
+    summary = Summary(warnings=list(ambiguities))
     last = np.empty(0)
     sums, counts, lows, highs = [], [], [], []
     opening: list[Floats] = []
@@ -77,10 +77,10 @@ def _count_steps(summary: Summary, times: Floats) -> None:
     steps = np.diff(times)
     if not len(steps):
         return
-    # A clock that starts again goes on adding time; a stamp that strays and returns adds none.
+    # A clock that starts again goes on adding time; one outlying stamp adds none.
     restarts = steps < -1
-    strays = restarts & ((np.append(0, steps[:-1]) > 1) | (np.append(steps[1:], 0) > 1))
-    summary.duration_s += float(steps[~restarts | strays].sum())
+    outliers = restarts & ((np.append(0, steps[:-1]) > 1) | (np.append(steps[1:], 0) > 1))
+    summary.duration_s += float(steps[~restarts | outliers].sum())
     gaps = steps[steps > max(GAP_S, 3 * float(np.median(steps)))]
     summary.gaps += len(gaps)
     summary.longest_gap_s = max(summary.longest_gap_s, float(gaps.max(initial=0)))
@@ -94,8 +94,8 @@ def _sensor_warnings(summary: Summary, opening: Floats, frozen: dict[str, bool])
         if summary.samples > 20 and all(frozen.get(axis) for axis in axes):
             how = "frozen values" if any(summary.mean[axis] for axis in axes) else "all zeros"
             warnings.append(f"the {sensor} is dead ({how}); check its power, cable and driver")
-    told = any("gravity" in warning or "--accel-unit" in warning for warning in summary.warnings)
-    if summary.channels[:3] == ACCELEROMETER and not told:
+    warned = any("gravity" in warning or "--accel-unit" in warning for warning in summary.warnings)
+    if summary.channels[:3] == ACCELEROMETER and not warned:
         warnings.append(gravity_warning(summary.name, level_of(opening[:, :3]), "m/s2"))
     return [warning for warning in warnings if warning]
 

@@ -10,7 +10,16 @@ _SAME_PEOPLE = {"UCI-HAR": "HAPT"}  # HAPT is the raw form of UCI-HAR's recordin
 
 @dataclass(frozen=True)
 class Dataset:
-    """``credit``, ``terms`` and ``placement`` are empty for the user's own data."""
+    """Labelled recordings. ``credit``, ``terms`` and ``placement`` are empty for a user's data.
+
+    Parameters
+    ----------
+    name : str. The published dataset's name, or that of the user's file or folder.
+    recordings : tuple of Recording. Their ``bouts`` hold the labels.
+    credit : str, default="". The authors and paper to cite.
+    terms : str, default="". The licence or terms of use.
+    placement : str, default="". Where on the body the sensor was worn.
+    """
 
     name: str
     recordings: tuple[Recording, ...]
@@ -39,15 +48,8 @@ class Dataset:
 
     def relabelled(self, names: Mapping[str, str]) -> "Dataset":
         """Rename or merge activities. Those that ``names`` leaves out become unlabelled."""
-        recordings = tuple(
-            replace(
-                one,
-                bouts=tuple(
-                    replace(bout, label=names[bout.label])
-                    for bout in one.bouts
-                    if bout.label in names
-                ),
-            )
-            for one in self.recordings
-        )
-        return replace(self, recordings=recordings)
+        recordings = []
+        for one in self.recordings:
+            bouts = (replace(b, label=names[b.label]) for b in one.bouts if b.label in names)
+            recordings.append(replace(one, bouts=tuple(bouts)))
+        return replace(self, recordings=tuple(recordings))

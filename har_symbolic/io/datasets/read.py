@@ -2,22 +2,20 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from har_symbolic.errors import HarWarning, require
-from har_symbolic.io.archive import File, list_files, list_zipped
+from har_symbolic.io.archive import File, find_file, list_files
 from har_symbolic.io.datasets.dataset import Dataset
-from har_symbolic.io.datasets.hapt import HAPT, TRANSITIONS
 from har_symbolic.io.datasets.own import read_own
-from har_symbolic.io.datasets.published import find_layout, read_published
+from har_symbolic.io.datasets.selection import included
 from har_symbolic.io.options import ReadOptions
+from har_symbolic.io.published.dataset_format import DatasetFormat
+from har_symbolic.io.registry import find_dataset, unzipped
 from har_symbolic.recording import Recording
 
 _MOST_WARNINGS = 5
-_DEEPEST_ZIP = 2
-# RealWorld has every recording again as a database, and sensors that we do not read.
-_UNUSED_ZIP = re.compile(r"\w+_sqlite\.zip|(gps|lig|mag|mic)_\w+_csv\.zip")
 
 
 def read_dataset(
@@ -29,28 +27,33 @@ def read_dataset(
 ) -> Dataset:
     """Read a published dataset, recognised by its layout, or the user's own labelled files.
 
-    ``include`` picks files by glob. ``transitions`` labels HAPT's six changes of posture too.
-    ``options`` override what the reader would work out about the user's own files.
+    Parameters
+    ----------
+    path : str or Path. A file, folder or zip. Zips inside it are read too.
+    include : str or list of str, default=None. Globs that pick files, or a body position.
+    transitions : bool, default=False. Whether to label HAPT's six changes of posture too.
+    options : ReadOptions, default=None. Override what is detected in the user's own files.
     """
     globs = [include] if isinstance(include, str) else list(include or ())
     options = options or ReadOptions()
-    files = dict(_unpacked(list_files(path), _DEEPEST_ZIP))
-    layout = find_layout(files)
-    if layout:
+    files = unzipped(list_files(path))
+    published = find_dataset(files.values())
+    if published:
         require(
             options == ReadOptions(),
-            f"{path} is {layout.name}, whose rate, columns and units are known; leave out those "
+            f"{path} is {published.name}, whose rate, columns and units are known; leave out those "
             "options (--set rate_hz=HZ trains at another rate)",
         )
-        dataset = read_published(layout, files, globs)
+        dataset = _read_published(published, files, globs)
     else:
         name = Path(path).expanduser().resolve().name.removesuffix(".zip")
         dataset = _numbers_merged(Dataset(name, tuple(read_own(files, globs, options))))
-    if layout is HAPT and not transitions:
-        dataset = dataset.relabelled({x: x for x in dataset.labels if x not in TRANSITIONS})
-    elif transitions and layout is not HAPT:
+    optional = published.transitions if published else ()
+    if optional and not transitions:
+        dataset = dataset.relabelled({x: x for x in dataset.labels if x not in optional})
+    elif transitions and not optional:
         _warn(f"only HAPT has transitions as an option; {dataset.name} is read as it is")
-    _pass_on_doubts(dataset.recordings)
+    _repeat_warnings(dataset.recordings)
     require(dataset.recordings, f"{path} holds no recording: no table, no bag, no known dataset")
     require(
         dataset.labels,
@@ -60,14 +63,50 @@ def read_dataset(
     return dataset
 
 
-def _unpacked(files: Mapping[str, File], depth: int) -> Iterator[tuple[str, File]]:
-    """Put the files of each zip in its place."""
-    for name, file in files.items():
-        if not name.lower().endswith(".zip"):
-            yield name, file
-        elif depth and not _UNUSED_ZIP.fullmatch(file.path.name):
-            for inner, member in _unpacked(list_zipped(file), depth - 1):
-                yield f"{name}/{inner}", member
+def dataset_name(path: str | Path) -> str | None:
+    """Name the published dataset that a path holds; None if it holds none.
+
+    Parameters
+    ----------
+    path : str or Path. A file, folder or zip.
+    """
+    published = find_dataset(unzipped(list_files(path)).values())
+    return published.name if published else None
+
+
+def read_member(path: str | Path) -> Recording | None:
+    """Read one file of a published dataset, with its labels; None if it is no such file.
+
+    Parameters
+    ----------
+    path : str or Path. For HAPT, an ``acc_`` file; ``gyro_`` and ``labels.txt`` are read with it.
+    """
+    file = find_file(path)
+    return published.read_alone(file) if file and (published := find_dataset([file])) else None
+
+
+def _read_published(
+    published: DatasetFormat, files: Mapping[str, File], include: Sequence[str]
+) -> Dataset:
+    """Read the files that ``include`` picks. It may also name one of the dataset's positions."""
+    asked = [glob.strip("*") for glob in include if glob.strip("*") in published.positions]
+    require(len(asked) < 2, f"--include names the positions {' and '.join(asked)}; choose one")
+    position = next(iter([*asked, *published.positions]), "")
+    globs = [glob for glob in include if glob.strip("*") != position or not position]
+    listed = {file.path: file for file in files.values()} if len(files) > 1 else None
+    members = sorted((name for name in files if published.match(files[name])), key=_natural_order)
+    recordings = [
+        recording
+        for name in included(members, globs)
+        for recording in published.read_file(files[name], name, listed, position)
+    ]
+    placement = published.placement or position.replace("_", " ")
+    selected = tuple(published.select(recordings))
+    return Dataset(published.name, selected, published.credit, published.terms, placement)
+
+
+def _natural_order(name: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _numbers_merged(dataset: Dataset) -> Dataset:
@@ -77,15 +116,15 @@ def _numbers_merged(dataset: Dataset) -> Dataset:
     return dataset.relabelled({label: twins.get(label, label) for label in labels})
 
 
-def _pass_on_doubts(recordings: Sequence[Recording]) -> None:
-    """Give one example of each kind of doubt, however many files share it."""
+def _repeat_warnings(recordings: Sequence[Recording]) -> None:
+    """Give one example of each kind of warning, however many files share it."""
     kinds: dict[str, list[str]] = {}
     for recording in recordings:
-        for doubt in recording.warnings:
-            kinds.setdefault(re.sub(r"\S*[\d./]\S*", "", doubt), []).append(doubt)
-    for doubts in list(kinds.values())[:_MOST_WARNINGS]:
-        others = len(set(doubts)) - 1
-        _warn(f"{doubts[0]} (and {others} more like it)" if others else doubts[0])
+        for text in recording.warnings:
+            kinds.setdefault(re.sub(r"\S*[\d./]\S*", "", text), []).append(text)
+    for texts in list(kinds.values())[:_MOST_WARNINGS]:
+        others = len(set(texts)) - 1
+        _warn(f"{texts[0]} (and {others} more like it)" if others else texts[0])
     if len(kinds) > _MOST_WARNINGS:
         _warn(f"{len(kinds) - _MOST_WARNINGS} more kinds of warning; inspect shows a file's own")
 

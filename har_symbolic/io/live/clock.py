@@ -19,7 +19,7 @@ class Clock:
         self.restart()
 
     def restart(self) -> None:
-        """Forget the board's clock, but not the last time given."""
+        """Reset the board's clock, but keep the last time given."""
         self._tick_s = 0.0
         self._step_s = 0.01
         self._offset: float | None = None

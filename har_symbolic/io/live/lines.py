@@ -13,7 +13,7 @@ from har_symbolic.io.options import ReadOptions
 from har_symbolic.recording import ACCELEROMETER, CHANNELS
 
 MAX_LINE_BYTES = 1024
-# So many lines in a row must agree before their shape is believed: boot messages hold numbers too.
+# So many lines in a row must agree before their shape is used: boot messages hold numbers too.
 AGREEING_LINES = 5
 LAYOUTS = {3: ACCELEROMETER, 4: ("time", *ACCELEROMETER), 6: CHANNELS, 7: ("time", *CHANNELS)}
 
@@ -36,7 +36,7 @@ class LineDecoder:
         self.restart()
 
     def restart(self) -> None:
-        """Forget the line in progress and the board's clock."""
+        """Discard the line in progress, and reset the board's clock."""
         self._rest = b""
         self._layout: tuple[str, ...] = ()
         self._run: list[list[float]] = []

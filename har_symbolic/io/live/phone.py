@@ -41,7 +41,7 @@ class PhoneSource:
         self._inbox = Inbox(f"phone:{port}")
         self._sender = ("", "")
         self._order, self._merger = Reorderer(), Merger()
-        self._complaint, self._complained_at = "", -math.inf
+        self._problem, self._problem_at = "", -math.inf
         self._loop = asyncio.new_event_loop()
         self._runner = self._loop.run_until_complete(self._start(listener))
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
@@ -51,8 +51,8 @@ class PhoneSource:
     def problem(self) -> str:
         if self._inbox.silence_s < SILENCE_S:
             return ""
-        if time.monotonic() - self._complained_at < 2 * SILENCE_S:
-            return self._complaint
+        if time.monotonic() - self._problem_at < 2 * SILENCE_S:
+            return self._problem
         return "no data from the phone; in Sensor Logger, check the push URL and start recording"
 
     def read(self, timeout_s: float) -> Recording:
@@ -104,7 +104,7 @@ class PhoneSource:
     def _accept(self, push: Push) -> Any:
         sent = {name for name, rows in push.readings.items() if len(rows)}
         if "totalacceleration" not in sent and not {"accelerometer", "gravity"} <= sent:
-            self._complain(
+            self._set_problem(
                 "the phone sends no acceleration that includes gravity; "
                 "in Sensor Logger, switch on both Accelerometer and Gravity"
             )
@@ -133,12 +133,12 @@ class PhoneSource:
             self._inbox.put(times, samples * self._factors[: samples.shape[1]])
 
     def _refuse(self, status: int, reason: str) -> Any:
-        self._complain(f"a push was refused: {reason}")
-        self._inbox.warn(self._complaint)
-        return self._web.Response(status=status, text=self._complaint)
+        self._set_problem(f"a push was refused: {reason}")
+        self._inbox.warn(self._problem)
+        return self._web.Response(status=status, text=self._problem)
 
-    def _complain(self, message: str) -> None:
-        self._complaint, self._complained_at = message, time.monotonic()
+    def _set_problem(self, message: str) -> None:
+        self._problem, self._problem_at = message, time.monotonic()
 
 
 def _listen(host: str, port: int, token: str) -> socket.socket:

@@ -123,7 +123,7 @@ class Merger:
         return times, samples
 
     def _keep(self, push: Push) -> None:
-        """Store the readings by time, and forget the sensors that have gone quiet."""
+        """Store the readings by time, and drop the sensors that have stopped sending."""
         stamps = np.concatenate([rows[:, 0] for rows in push.readings.values()])
         if not len(stamps):
             return

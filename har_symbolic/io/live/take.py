@@ -70,7 +70,7 @@ class Take:
             self.duration_s, self._last_time = float(elapsed[fitting - 1]), rows.times[-1]
         return fitting == len(chunk.times)
 
-    def new_doubts(self) -> list[str]:
+    def new_warnings(self) -> list[str]:
         """Once the first seconds are in, say if they look wrong, before a session is wasted."""
         if not self._unchecked or self.duration_s < _CHECKED_S:
             return []

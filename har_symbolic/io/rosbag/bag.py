@@ -1,6 +1,7 @@
-"""A bag as one run of messages, however its files are split, compressed or packed."""
+"""A bag as one sequence of messages, however its files are split, compressed or packed."""
 
 import shutil
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,8 +11,14 @@ from tempfile import TemporaryDirectory
 from ruamel.yaml import YAML, YAMLError
 
 from har_symbolic.errors import require
-from har_symbolic.io.archive import File, list_files
-from har_symbolic.io.rosbag.locate import METADATA, find_bags, storage_files, storage_format
+from har_symbolic.io.archive import File, list_files, names_one_file
+from har_symbolic.io.rosbag.locate import (
+    CRASH_LOGS,
+    METADATA,
+    find_bags,
+    storage_files,
+    storage_format,
+)
 from har_symbolic.io.rosbag.ros1 import Ros1Storage
 from har_symbolic.io.rosbag.ros2 import Ros2Storage
 from har_symbolic.io.rosbag.salvage import McapSalvage, SqliteSalvage
@@ -39,16 +46,15 @@ class Bag:
     @property
     def topics(self) -> list[Topic]:
         """Every topic once, with its messages counted over all files."""
-        merged: dict[tuple[str, str], Topic] = {}
+        counts: Counter[Topic] = Counter()
         for storage in self.storages.values():
             for topic in storage.topics:
-                known = merged.get((topic.name, topic.type), replace(topic, count=0))
-                merged[topic.name, topic.type] = replace(known, count=known.count + topic.count)
-        return sorted(merged.values(), key=lambda topic: topic.name)
+                counts[topic] += topic.count
+        return sorted((replace(t, count=n) for t, n in counts.items()), key=lambda t: t.name)
 
     @property
     def damaged(self) -> list[str]:
-        """The files in which damage has been met so far."""
+        """The files in which damage has been found so far."""
         return [name for name, storage in self.storages.items() if storage.damaged]
 
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
@@ -83,7 +89,7 @@ def open_bag(path: Path) -> Iterator[Bag]:
 
 
 def _parts(bag: Bag, files: list[File]) -> list[File]:
-    if len(files) == 1 and files[0].path == bag.path:
+    if names_one_file(bag.path, files):
         return files
     bags = find_bags(files)
     require(len(bags) == 1, f"{bag.path} holds {len(bags)} bags; give the path of one")
@@ -140,7 +146,7 @@ def _open_part(bag: Bag, part: File, files: list[File], stem: Path) -> Storage |
 def _crash_logs(part: File, files: list[File], stem: Path) -> dict[str, Path]:
     """Find SQLite's write-ahead log or journal, which holds a killed recorder's last changes."""
     logs = {}
-    for ending in ("-wal", "-journal"):
+    for ending in CRASH_LOGS:
         path = Path(f"{part.path}{ending}")
         found = [file for file in files if file.path == path]
         if path.is_file():

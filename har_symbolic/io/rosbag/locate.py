@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from har_symbolic.io.archive import File, list_files
+from har_symbolic.io.archive import File, list_files, names_one_file
 
 METADATA = "metadata.yaml"
+CRASH_LOGS = ("-wal", "-journal")
 MAGICS = {".bag": b"#ROSBAG V", ".db3": b"SQLite format 3\0", ".mcap": b"\x89MCAP0\r\n"}
 
 _STORAGE = re.compile(r"(.*?)(?:_(\d+))?\.(?:db3|mcap|bag)(?:\.zstd|\.active)?", re.I | re.S)
@@ -20,7 +21,7 @@ def is_bag(path: str | Path) -> bool:
     """Tell whether a file is a bag, or a folder or zip holds one bag and no other recording."""
     path = Path(path).expanduser()
     files = list(list_files(path).values())
-    if len(files) == 1 and files[0].path == path and storage_format(files[0]):
+    if names_one_file(path, files) and storage_format(files[0]):
         return True
     bags = find_bags(files)
     if len(bags) != 1:

@@ -51,7 +51,7 @@ def read_chunks(path: Path, topic: str | None) -> Iterator[Recording]:
 
 
 class _Samples:
-    """Decodes one topic. Its first samples settle the channels and the clock."""
+    """Decodes one topic. Its first samples decide the channels and the clock."""
 
     def __init__(self, bag: Bag, source: ImuSource) -> None:
         self._bag, self._source = bag, source
@@ -71,7 +71,7 @@ class _Samples:
             self._without_acceleration += int((whole & ~keep).sum())
             if keep.any():
                 recorded_ns = np.array([min(time, 2**63 - 1) for time, _ in batch], np.int64)
-                yield self._settle(recorded_ns[keep], stamps[keep], samples[keep])
+                yield self._select(recorded_ns[keep], stamps[keep], samples[keep])
         place = f"{self._source.name} in {self._bag.path}"
         require(
             self._width or not self._without_acceleration,
@@ -83,7 +83,7 @@ class _Samples:
     def warnings(self, final: bool) -> list[str]:
         """What is known to be wrong so far. Counts wait for the end."""
         name = self._source.name
-        found = [*self._bag.notes, self._source.doubt]
+        found = [*self._bag.notes, self._source.warning]
         found += [
             f"{file} is cut short or damaged; what is whole was read" for file in self._bag.damaged
         ]
@@ -102,7 +102,7 @@ class _Samples:
             found += [f"{n:,} messages on {name} {fault}" for fault, n in counts.items() if n]
         return [text for text in found if text]
 
-    def _settle(self, recorded_ns: Ints, stamps: Floats, samples: Floats) -> Batch:
+    def _select(self, recorded_ns: Ints, stamps: Floats, samples: Floats) -> Batch:
         no_rotation = np.isnan(samples[:, 3:]).all(axis=1)
         if not self._width:
             self._width = 3 if no_rotation.mean() > 0.5 else 6

@@ -17,6 +17,7 @@ from har_symbolic.errors import require
 from har_symbolic.io.rosbag.storage import (
     MAX_RECORD_BYTES,
     DamageError,
+    Storage,
     Topic,
     expand_block,
     read_exactly,
@@ -29,13 +30,12 @@ _DAMAGE = (DamageError, KeyError, struct.error, UnicodeDecodeError)
 Fields = dict[bytes, bytes]
 
 
-class Ros1Storage:
+class Ros1Storage(Storage):
     """Lists topics from the index if it is there, and otherwise by reading everything."""
 
     def __init__(self, path: Path, shown: Path) -> None:
         self._path, self._shown = path, shown
         self._connections: dict[bytes, Topic] = {}
-        self.damaged = False
         with path.open("rb") as file:
             require(
                 not file.read(len(_VERSION)).startswith(b"#ROSBAG V1"),
@@ -52,18 +52,11 @@ class Ros1Storage:
             self.topics = self._survey(len(_VERSION))
 
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
-        wanted = {
-            number
-            for number, other in self._connections.items()
-            if (other.name, other.type) == (topic.name, topic.type)
-        }
+        wanted = {number for number, other in self._connections.items() if other == topic}
         for fields, data in self._records(len(_VERSION)):
             if fields[b"op"] == _MESSAGE and fields.get(b"conn") in wanted:
                 time = int.from_bytes(fields.get(b"time", b"")[:8], "little")
                 yield (time & 0xFFFFFFFF) * 10**9 + (time >> 32), data
-
-    def close(self) -> None:
-        """Nothing stays open between reads."""
 
     def _survey(self, start: int) -> list[Topic]:
         seen: Counter[bytes] = Counter()

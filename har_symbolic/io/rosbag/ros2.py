@@ -8,10 +8,10 @@ from rosbags.rosbag2 import Reader
 
 from har_symbolic.errors import HarError
 from har_symbolic.io.archive import check_expansion
-from har_symbolic.io.rosbag.storage import DamageError, Topic
+from har_symbolic.io.rosbag.storage import DamageError, Storage, Topic
 
 
-class Ros2Storage:
+class Ros2Storage(Storage):
     """Raises ``DamageError`` for a file that rosbags cannot read in full.
 
     On damaged input rosbags lets through whatever its parsers and decompressors raise, which is
@@ -24,24 +24,22 @@ class Ros2Storage:
             self._reader.open()
         except Exception as error:
             raise DamageError from error
-        self.damaged = False
         self.topics = [
             Topic(link.topic, link.msgtype, link.msgdef.data, link.msgcount)
             for link in self._reader.connections
         ]
         try:
             if path.suffix == ".mcap":
-                _check_chunks(getattr(self._reader.storage, "chunks", ()), shown)
+                # rosbags has no public view of the index. If this private one goes, the file
+                # falls to the slower salvage reader, which has the same limits, and a test fails.
+                _check_chunks(getattr(getattr(self._reader, "storage", None), "chunks", ()), shown)
         except (HarError, DamageError):
             self.close()
             raise
 
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
-        links = [
-            link
-            for link in self._reader.connections
-            if (link.topic, link.msgtype) == (topic.name, topic.type)
-        ]
+        pairs = zip(self._reader.connections, self.topics, strict=True)
+        links = [link for link, other in pairs if other == topic]
         try:
             for _, time, data in self._reader.messages(links) if links else ():
                 yield int(time), bytes(memoryview(data))

@@ -18,6 +18,7 @@ from har_symbolic.io.rosbag.locate import MAGICS
 from har_symbolic.io.rosbag.storage import (
     MAX_RECORD_BYTES,
     DamageError,
+    Storage,
     Topic,
     expand_block,
     read_exactly,
@@ -28,13 +29,12 @@ _MESSAGE_HEADER = struct.Struct("<HIQQ")
 _DAMAGE = (DamageError, struct.error, UnicodeDecodeError)
 
 
-class McapSalvage:
+class McapSalvage(Storage):
     """Walks the records from the front, needing no index (https://mcap.dev/spec)."""
 
     def __init__(self, path: Path, shown: Path) -> None:
         self._path, self._shown = path, shown
         self._channels: dict[int, Topic] = {}
-        self.damaged = False
         self.ros1 = False
         schemas: dict[int, tuple[str, str]] = {}
         counts: Counter[int] = Counter()
@@ -53,19 +53,12 @@ class McapSalvage:
         self.topics = [replace(topic, count=counts[key]) for key, topic in self._channels.items()]
 
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
-        wanted = {
-            number
-            for number, other in self._channels.items()
-            if (other.name, other.type) == (topic.name, topic.type)
-        }
+        wanted = {number for number, other in self._channels.items() if other == topic}
         for kind, data in self._records():
             if kind == _MESSAGE and len(data) >= _MESSAGE_HEADER.size:
                 channel, _, time, _ = _MESSAGE_HEADER.unpack_from(data)
                 if channel in wanted:
                     yield time, data[_MESSAGE_HEADER.size :]
-
-    def close(self) -> None:
-        """Nothing stays open between reads."""
 
     def _records(self) -> Iterator[tuple[int, bytes]]:
         with self._path.open("rb") as file:
@@ -103,7 +96,7 @@ def _strings(data: bytes, at: int, count: int) -> Iterator[str]:
         at = end
 
 
-class SqliteSalvage:
+class SqliteSalvage(Storage):
     """Reads rows in the order written, from a copy, so that SQLite may replay a crash's log."""
 
     def __init__(self, path: Path, logs: dict[str, Path]) -> None:
@@ -134,7 +127,7 @@ class SqliteSalvage:
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
         query = "SELECT timestamp, data FROM messages NOT INDEXED WHERE topic_id = ?"
         for key, other in self._topics.items():
-            if (other.name, other.type) == (topic.name, topic.type):
+            if other == topic:
                 for time, data in self._rows(query, key):
                     if isinstance(time, int) and isinstance(data, bytes):
                         yield time, data

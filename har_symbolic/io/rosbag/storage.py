@@ -4,9 +4,9 @@ import bz2
 import io
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any
 
 import lz4.frame
 
@@ -30,25 +30,26 @@ class DamageError(Exception):
 
 @dataclass(frozen=True)
 class Topic:
-    """``definition`` is the type's text, as .msg or IDL; old ROS 2 bags have none."""
+    """Equal by name and type. ``definition`` is .msg or IDL text; old ROS 2 bags have none."""
 
     name: str
     type: str
-    definition: str
-    count: int
+    definition: str = field(compare=False)
+    count: int = field(compare=False)
 
 
-class Storage(Protocol):
+class Storage:
     """One file of a bag. ``damaged`` may become true while it is read."""
 
     topics: list[Topic]
-    damaged: bool
+    damaged = False
 
     def messages(self, topic: Topic) -> Iterator[tuple[int, bytes]]:
         """Yield each message's time of recording, in nanoseconds, and its bytes."""
+        raise NotImplementedError
 
     def close(self) -> None:
-        """Release the file."""
+        """Release the file, if it stays open between reads."""
 
 
 def read_exactly(stream: IO[bytes], size: int) -> bytes:
@@ -87,6 +88,6 @@ def expand_block(data: bytes, compression: str, path: Path) -> io.BytesIO:
             if block.tell() > MAX_RECORD_BYTES:
                 break
     except DamageError:
-        pass  # whoever reads the block meets its early end
+        pass  # the reader of the block finds that it ends early
     block.seek(0)
     return block

@@ -41,7 +41,7 @@ class ImuSource:
     name: str
     topic: Topic
     split: Split
-    doubt: str = ""
+    warning: str = ""
 
 
 def choose_imu(bag: Bag, wanted: str | None) -> ImuSource:
@@ -167,13 +167,14 @@ def _inferred(bag: Bag, topic: Topic) -> Iterator[ImuSource]:
     for wrapped in (True, False):
         _, bodies, whole = split_imu(first, wrapped=wrapped)
         with np.errstate(all="ignore"):
-            turn = np.linalg.norm(bodies[:, :4], axis=1)
+            quaternion = np.linalg.norm(bodies[:, :4], axis=1)
             gravity = np.linalg.norm(bodies[:, ACCELERATION : ACCELERATION + 3], axis=1)
-            fits = whole & ((abs(turn - 1) < 0.01) | (turn == 0)) & (abs(gravity - 10) < 5)
+            is_unit = (abs(quaternion - 1) < 0.01) | (quaternion == 0)
+            fits = whole & is_unit & (abs(gravity - 10) < 5)
         if fits.sum() > len(first) / 2:
-            doubt = (
+            warning = (
                 f"the bag does not define {topic.type}; {topic.name} was read as a message that "
                 "starts with an Imu, which its values fit"
             )
-            yield ImuSource(topic.name, topic, partial(split_imu, wrapped=wrapped), doubt)
+            yield ImuSource(topic.name, topic, partial(split_imu, wrapped=wrapped), warning)
             return

@@ -43,14 +43,16 @@ def _write_messages(writer: Writer, chunks: Iterable[Recording]) -> None:
     types = get_typestore(Stores.ROS2_HUMBLE)
     imu = writer.add_connection(IMU_TOPIC, IMU_TYPE, typestore=types)
     links = {}
-    said: dict[str, tuple[str, int]] = {}
+    last_sent: dict[str, tuple[str, int]] = {}
     for recorded_ns, message, texts in _entries(chunks):
         for topic, text in texts:
             if topic not in links and text:
                 links[topic] = writer.add_connection(f"/{topic}", STRING_TYPE, typestore=types)
-            # Said again each second, for subscribers that join a replay late.
-            if topic in links and said.get(topic) != (state := (text, recorded_ns // _SECOND_NS)):
-                said[topic] = state
+            # Repeated each second, for subscribers that join a replay late.
+            if topic in links and last_sent.get(topic) != (
+                state := (text, recorded_ns // _SECOND_NS)
+            ):
+                last_sent[topic] = state
                 data = types.serialize_cdr(types.types[STRING_TYPE](text), STRING_TYPE)
                 writer.write(links[topic], recorded_ns, data)
         writer.write(imu, recorded_ns, message)

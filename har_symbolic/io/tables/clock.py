@@ -11,6 +11,7 @@ from har_symbolic.arrays import Floats
 from har_symbolic.io.tables.dates import STAMP, Dates
 from har_symbolic.io.tables.names import TIME_UNITS, Kind, kind_of, role_of
 from har_symbolic.io.tables.table import Table
+from har_symbolic.io.tables.units import percentile_98
 
 _UNITS = TIME_UNITS | {"days": 86_400.0}
 _TRIAL_ROWS = 4000
@@ -58,12 +59,12 @@ class Clock:
 
 
 def typical_step(times: Floats) -> float:
-    """The mean step forward, leaving out holes. Stamps that come in bursts do not fool it."""
+    """The mean step forward, leaving out holes. Stamps that come in bursts do not bias it."""
     steps = np.diff(times[np.isfinite(times)])
     forward = steps[steps > 0]
     if not len(forward):
         return 0.0
-    usual = (steps >= 0) & (steps <= 3 * np.quantile(forward, 0.98, method="lower"))
+    usual = (steps >= 0) & (steps <= 3 * percentile_98(forward))
     return float(steps[usual].mean())
 
 
@@ -78,7 +79,7 @@ def find_clock(table: Table, taken: set[int], beside: int | None = None) -> Cloc
     chosen = [column for column in named if column in table.chosen]
     clocks = [clock for column in chosen or named if (clock := _clock(table, column))]
     if clocks or beside is not None:
-        return max(clocks, key=_merit, default=None)
+        return max(clocks, key=_preference, default=None)
     for column in [column for column in free if column not in table.chosen and column not in named]:
         is_text = _is_text(table, column)
         unnamed = not table.names[column].text or (column == 0 and not table.names[0].is_counter)
@@ -117,7 +118,7 @@ def _is_text(table: Table, column: int) -> bool:
     return stamps > len(cells) / 2
 
 
-def _merit(clock: Clock) -> tuple[bool, ...]:
+def _preference(clock: Clock) -> tuple[bool, ...]:
     """Prefer a clock that ticks at every row, at a usual rate, and is the sensor's own."""
     times = clock.trial()
     ticks = int(np.count_nonzero(np.diff(times) > 0)) / max(1, len(times) - 1)

@@ -15,13 +15,13 @@ from har_symbolic.recording import GRAVITY
 
 @dataclass(frozen=True)
 class Conversion:
-    """A factor for each axis, and why. With a ``doubt``, the values are left as they are."""
+    """A factor for each axis, and why. With an ``ambiguity``, values are left unchanged."""
 
     factors: Floats
     unit: str
     reason: str
     warning: str = ""
-    doubt: str = ""
+    ambiguity: str = ""
     guess: str | None = None
 
 
@@ -45,11 +45,11 @@ def convert_acceleration(sensor: Sensor, values: Floats, options: ReadOptions) -
         warning = gravity_warning(name, level, "m/s2")
         return Conversion(np.full(3, scale), "m/s2", "assumed: none is stated", warning)
     fix = f"--accel-unit g --scale 1/N, where N is the counts in 1 g (here about {level.whole:.0f})"
-    doubt = (
+    ambiguity = (
         f"{name} states no unit for acceleration, and its size of about {level.whole:.4g} is "
         f"neither 1 g nor 9.8 m/s²; give --accel-unit, or for raw counts {fix}"
     )
-    return Conversion(np.full(3, scale), "unknown", "left as written", doubt=doubt)
+    return Conversion(np.full(3, scale), "unknown", "left as written", ambiguity=ambiguity)
 
 
 def convert_rotation(
@@ -68,12 +68,12 @@ def convert_rotation(
     plain = si and bool(re.fullmatch("g|.*angular velocity", sensor.words))
     unit = rotation_unit(acceleration, values * scale, step_s, plain)
     if unit == "counts":
-        doubt = (
+        ambiguity = (
             f"{name} states no unit for rotation, and its values look like raw counts; give "
             "--gyro-unit, and the gyroscope's factor as the second number of --scale"
         )
-        return Conversion(np.full(3, scale), "unknown", "left as written", doubt=doubt)
-    reason = "from how fast the sensor turns" if unit else "assumed: the sensor hardly turns"
+        return Conversion(np.full(3, scale), "unknown", "left as written", ambiguity=ambiguity)
+    reason = "from how fast the sensor rotates" if unit else "assumed: the sensor hardly rotates"
     guess, unit = unit or "", unit or "rad/s"
     warning = (
         f"{name} states no unit for rotation; it was read in {unit}, {reason} "

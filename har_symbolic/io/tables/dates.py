@@ -24,7 +24,7 @@ _MAX_CHARACTERS = 64
 
 
 class Dates:
-    """Reads one column from its top, for it has to follow the days as they pass.
+    """Reads one column from its top, because it has to track changes of day.
 
     Whether 01/02 is in January need not be known: only differences matter, and from one date to
     the next it takes the reading that puts them nearest.
@@ -35,7 +35,7 @@ class Dates:
         self._readings: dict[str, int] = {}
         self._day = 0
         self._last = math.nan
-        self._turns_s = 0.0
+        self._wraps_s = 0.0
         self._digits = 0
 
     def seconds(self, cells: pd.Series) -> Floats:
@@ -67,11 +67,11 @@ class Dates:
         time -= _zone_s(found)
         if found["date"]:
             return self._days(found["date"]) * _DAY_S + time + int(fraction) / 10**digits
-        turn = _DAY_S if found["hour"] else 3600
-        if self._last - time > 0.9 * turn:
-            self._turns_s += turn
+        period = _DAY_S if found["hour"] else 3600
+        if self._last - time > 0.9 * period:
+            self._wraps_s += period
         self._last = time
-        return self._turns_s + time + int(fraction) / 10**digits
+        return self._wraps_s + time + int(fraction) / 10**digits
 
     def _parse_minutes(self, found: re.Match[str] | None) -> float:
         """After a date, 10:05 is hours and minutes."""

@@ -37,7 +37,7 @@ def restarts(times: Floats) -> Ints:
     return rows[after < before]
 
 
-def sittings(rows: Rows) -> Iterator[Rows]:
+def split_sessions(rows: Rows) -> Iterator[Rows]:
     """Split by subject, and wherever a subject's clock starts again."""
     people = [rows]
     if rows.subjects is not None:

@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import median
 
 from har_symbolic.errors import require
+from har_symbolic.io.base import NoSensorError
 from har_symbolic.io.tables.names import Name, is_bare, parse_name, triples, unit_of
-from har_symbolic.io.tables.read_log import NoSensorError
 
 MAX_COLUMNS = 1024
 MAX_TITLE_LINES = 250

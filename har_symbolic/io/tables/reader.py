@@ -1,16 +1,17 @@
-"""From the files of one recording to rows in SI, with an account of what was understood."""
+"""From the files of one recording to rows in SI, with a log of how they were read."""
 
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.archive import File
+from har_symbolic.io.base import NoSensorError
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.tables.cells import texts
 from har_symbolic.io.tables.clock import typical_step
@@ -23,7 +24,7 @@ from har_symbolic.io.tables.folders import (
 from har_symbolic.io.tables.labels import bouts_of
 from har_symbolic.io.tables.layout import SEPARATORS
 from har_symbolic.io.tables.names import Kind, kind_of
-from har_symbolic.io.tables.read_log import SEVERAL_SUBJECTS, NoSensorError, ReadLog
+from har_symbolic.io.tables.read_log import SEVERAL_SUBJECTS, ReadLog
 from har_symbolic.io.tables.sensors import Sensor, choose_sensors, find_sensors, refuse_epochs
 from har_symbolic.io.tables.si import Converter
 from har_symbolic.io.tables.table import Table
@@ -35,7 +36,7 @@ _MOST_NAMES = 1000
 
 
 class TableReader:
-    """Works out what its files hold when it is made; ``rows`` can then be read once."""
+    """Detects what its files hold when it is created; ``rows`` can then be read once."""
 
     def __init__(self, files: Sequence[File], options: ReadOptions) -> None:
         self.read_log = ReadLog()
@@ -43,7 +44,7 @@ class TableReader:
         self._step_s = 0.0
         self._subjects: set[str] = set()
         self._spellings: dict[tuple[int, str], str] = {}
-        # Wild values are passed on for the stream cleaner to count, not reported by NumPy.
+        # Extreme values are passed on for the stream cleaner to count, not reported by NumPy.
         with np.errstate(all="ignore"):
             sensors = _open_sensors(files, options, self.read_log)
             _check_guesses(sensors)
@@ -58,7 +59,7 @@ class TableReader:
         if len(files) == 1 and not options.scale and is_beside_apple_metadata(files[0]):
             self.read_log.warn(
                 f"the Metadata.csv beside {lead.name} names iOS, whose acceleration has the "
-                "opposite sign; give the whole folder, so that the sign is turned"
+                "opposite sign; give the whole folder, so that the sign is corrected"
             )
         alone = len({sensor.table for sensor in sensors}) == 1
         self.name = lead.name if alone else lead.absolute().parent.name
@@ -77,6 +78,13 @@ class TableReader:
             count += len(rows.times)
             self._check_spellings(rows)
             yield rows
+
+    def chunks(self) -> Iterator[Recording]:
+        """Yield the recording in chunks, each with its own bouts and the warnings that are new."""
+        # One chunk behind, so that the last one has the warnings from the end of the file.
+        for rows, _ in pairwise(chain(self.rows(), [None])):
+            assert rows is not None
+            yield self.recording(rows)
 
     def recording(self, rows: Rows, apart: bool = False) -> Recording:
         """Wrap rows, with the warnings that are new. ``apart`` rows stand on their own."""
@@ -176,7 +184,7 @@ def _describe(table: Table, read_log: ReadLog) -> None:
     if (column := table.column_for("device")) is not None:
         devices = texts(table.head[column].iloc[:1000].dropna())
         if np.count_nonzero(devices[1:] != devices[:-1]) > 10:
-            read_log.doubts.append(
+            read_log.ambiguities.append(
                 f"{table.name} mixes the rows of several devices ({table.title(column)}); "
                 "export one file for each"
             )

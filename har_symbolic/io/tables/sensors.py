@@ -102,14 +102,14 @@ def choose_sensors(sensors: Sequence[Sensor]) -> list[Sensor]:
     gyroscopes = [sensor for sensor in sensors if sensor.kind is Kind.ROTATION]
     plain = [sensor for sensor in sensors if sensor.kind is None][:1]
 
-    def is_whole(sensor: Sensor) -> bool:
+    def includes_gravity(sensor: Sensor) -> bool:
         # Beside gravity in m/s², a size of 1 is movement, not gravity in g.
         apart = gravities and sensor.level.steady < gravities[0].level.steady / 2
         stated = sensor.units or "uncal" in _all_words(sensor)
         return sensor.has_gravity and bool(stated or not apart)
 
-    def merit(sensor: Sensor) -> tuple[bool, ...]:
-        whole = is_whole(sensor)
+    def preference(sensor: Sensor) -> tuple[bool, ...]:
+        whole = includes_gravity(sensor)
         return (
             sensor.columns[0] in sensor.table.chosen,
             whole or (bool(gravities) and sensor.level.whole > 0),
@@ -122,14 +122,16 @@ def choose_sensors(sensors: Sequence[Sensor]) -> list[Sensor]:
     accelerometers = [sensor for sensor in sensors if sensor.kind is Kind.ACCELERATION]
     if not accelerometers:
         return plain
-    lead = max(accelerometers, key=merit)
-    rivals = [
-        other for other in accelerometers if other is not lead and merit(other) == merit(lead)
+    lead = max(accelerometers, key=preference)
+    ties = [
+        other
+        for other in accelerometers
+        if other is not lead and preference(other) == preference(lead)
     ]
-    if rivals:
+    if ties:
         lead.table.warn(
             f"there are several accelerometers: {lead.title} of {lead.table.name} was read; for "
-            f"{rivals[0].title} of {rivals[0].table.name}, name that file or give --columns"
+            f"{ties[0].title} of {ties[0].table.name}, name that file or give --columns"
         )
 
     def nearness(sensor: Sensor) -> tuple[int, ...]:
@@ -140,7 +142,7 @@ def choose_sensors(sensors: Sequence[Sensor]) -> list[Sensor]:
             len(set(sensor.words.split()) & set(lead.words.split())),
         )
 
-    partners = [[] if is_whole(lead) else gravities, gyroscopes]
+    partners = [[] if includes_gravity(lead) else gravities, gyroscopes]
     return [lead, *(max(kind, key=nearness) for kind in partners if kind), *plain]
 
 

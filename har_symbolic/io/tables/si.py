@@ -21,7 +21,7 @@ _APPLE_NAMES = r"user ?acceleration|accelerometer ?acceleration"
 
 
 class Converter:
-    """Settles every unit on the ``first`` rows. ``apple`` is what metadata says of the sign."""
+    """Decides every unit from the ``first`` rows. ``apple`` is what metadata says of the sign."""
 
     def __init__(
         self,
@@ -39,11 +39,11 @@ class Converter:
         self.channels: tuple[str, ...] = ()
         if Kind.ACCELERATION in self._sensors:
             self.channels += ACCELEROMETER
-            unit = self._settle_acceleration(apple)
+            unit = self._choose_acceleration(apple)
             if Kind.ROTATION in self._sensors:
                 self.channels += GYROSCOPE
                 step_s = 1 / options.rate_hz if options.rate_hz else typical_step(first.times)
-                self._settle_rotation(step_s, unit == "m/s2")
+                self._choose_rotation(step_s, unit == "m/s2")
         if plain := self._sensors.get(None):
             self.channels += tuple(plain.table.names[column].text for column in plain.columns)
             self._factors[None] = np.full(len(plain.columns), options.scale_of(""))
@@ -56,7 +56,7 @@ class Converter:
             return np.hstack([values[:, :3] + values[:, 3:6], values[:, 6:]])
         return values
 
-    def _settle_acceleration(self, apple: bool | None) -> str:
+    def _choose_acceleration(self, apple: bool | None) -> str:
         lead, gravity = self._sensors[Kind.ACCELERATION], self._sensors.get(Kind.GRAVITY)
         sign = self._sign(lead, gravity, apple)
         if gravity:
@@ -65,13 +65,13 @@ class Converter:
             found = replace(found, reason="as its gravity")
             if lead.units:
                 found = convert_acceleration(lead, self._first[Kind.ACCELERATION], self._options)
-            found = replace(found, warning="", doubt="")
+            found = replace(found, warning="", ambiguity="")
         else:
             found = convert_acceleration(lead, self._first[Kind.ACCELERATION], self._options)
         self._accept(Kind.ACCELERATION, found, sign)
         return found.unit
 
-    def _settle_rotation(self, step_s: float, si: bool) -> None:
+    def _choose_rotation(self, step_s: float, si: bool) -> None:
         whole = self._first[Kind.ACCELERATION] + self._first.get(Kind.GRAVITY, 0.0)
         sensor, values = self._sensors[Kind.ROTATION], self._first[Kind.ROTATION]
         found = convert_rotation(sensor, values, whole, step_s, si, self._options)
@@ -85,8 +85,8 @@ class Converter:
         self._factors[kind] = sign * found.factors
         self._read_log.facts[kind.value] = f"{sensor.title}{place}: {found.unit} ({found.reason})"
         self._read_log.warn(found.warning)
-        if found.doubt:
-            self._read_log.doubts.append(found.doubt)
+        if found.ambiguity:
+            self._read_log.ambiguities.append(found.ambiguity)
 
     def _sign(self, lead: Sensor, gravity: Sensor | None, apple: bool | None) -> float:
         if apple or (apple is None and re.search(_APPLE_NAMES, lead.words)):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -64,7 +64,7 @@ class Table:
 
     @cached_property
     def head(self) -> pd.DataFrame:
-        """The first rows, on which every guess rests."""
+        """The first rows, on which all detection is based."""
         return self._first_frames[0]
 
     def frames(self) -> Iterator[pd.DataFrame]:
@@ -88,12 +88,12 @@ class Table:
     def _first_frames(self) -> list[pd.DataFrame]:
         block, last = self._opening
         frames = self._parse(block[self.layout.start :], last)
-        first = [frame for _, frame in zip(range(2), frames, strict=False)]
+        first = list(islice(frames, 2))
         require(first, f"{self.file.path} has no whole row of numbers; export it again")
         return first
 
     def _choose(self, entries: Sequence[str]) -> dict[int, str]:
-        """Return the new name of each column that ``--columns``, or a plain header, speaks of."""
+        """Return the new name of each column that ``--columns``, or a plain header, mentions."""
         if not entries:
             return {
                 column: from_spreadsheet_text(name.text.removesuffix(PLAIN_MARK))
@@ -154,7 +154,7 @@ class Table:
                 return frame
         except (pd.errors.ParserError, OverflowError):
             pass
-        return self._read(self._mended(block), "\t", as_text=True)
+        return self._read(self._repaired(block), "\t", as_text=True)
 
     def _read(self, block: bytes, separator: str, as_text: bool = False) -> pd.DataFrame:
         # A first row of zeros fixes the width, so that pandas refuses any row that is longer.
@@ -172,11 +172,11 @@ class Table:
         )
         return frame.iloc[1:]
 
-    def _mended(self, block: bytes) -> bytes:
+    def _repaired(self, block: bytes) -> bytes:
         """Rewrite a block line by line, without the lines that do not fit the table."""
         width = len(self.names)
-        mended = io.StringIO()
-        writer = csv.writer(mended, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL)
+        repaired = io.StringIO()
+        writer = csv.writer(repaired, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL)
         misfits = []
         for line in block.decode().split("\n"):
             cells = split(line, self.layout.separator)
@@ -194,7 +194,7 @@ class Table:
                 f"{self.name}: lines with more than {width} cells were left out, "
                 f"such as {misfits[0][:60]!r}"
             )
-        return mended.getvalue().encode()
+        return repaired.getvalue().encode()
 
     def _without_cut_line(self, block: bytes) -> bytes:
         body, _, line = block.rstrip(b"\n").rpartition(b"\n")

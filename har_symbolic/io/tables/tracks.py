@@ -119,7 +119,7 @@ class _Follower:
     def at(self, times: Floats) -> Floats:
         result = np.full((len(times), self._values.shape[1]), np.nan)
         timed = times[np.isfinite(times)]
-        # A median, so that one wild stamp cannot make it read or forget too much.
+        # A median, so that one outlying stamp cannot make it read or discard too much.
         end = float(np.median(timed[-5:])) if len(timed) else -np.inf
         while self._reached <= end + 5 and (rows := next(self._source, None)):
             self._add(rows, float(np.median(timed[:5])) - 5 if len(timed) else -np.inf)

@@ -18,7 +18,7 @@ class Level:
     """The size of the ``steady`` part of an acceleration, and of the ``whole`` of it.
 
     ``spread`` is how much the steady part's size varies, and ``swing`` how much the whole's does:
-    the 85th centile over the 15th.
+    the 85th percentile over the 15th.
     """
 
     steady: float
@@ -71,6 +71,12 @@ def _size(vectors: Floats) -> tuple[float, float]:
     return middle, high / max(low, 1e-12)
 
 
+def percentile_98(values: Floats) -> float:
+    """Return the value at or just below the 98th percentile. NumPy 1.21 has no ``method=``."""
+    rank = int(0.98 * (len(values) - 1))
+    return float(np.partition(values, rank)[rank])
+
+
 def are_counts(values: Floats) -> bool:
     """Whether values are whole numbers, too large for any unit in which people write them so."""
     values = values[np.isfinite(values)]
@@ -78,7 +84,7 @@ def are_counts(values: Floats) -> bool:
 
 
 def rotation_unit(acceleration: Floats, rotation: Floats, step_s: float, plain: bool) -> str | None:
-    """Tell rad/s from deg/s; None if the sensor hardly turns, and "counts" if it is neither.
+    """Tell rad/s from deg/s; None if the sensor hardly rotates, and "counts" if it is neither.
 
     ``plain`` says that the table is in SI unless its values rule that out.
     """
@@ -92,7 +98,7 @@ def rotation_unit(acceleration: Floats, rotation: Floats, step_s: float, plain: 
     share = _share_of_tilt(acceleration, rotation, step_s)
     if share is not None and share > 0.25:
         return "rad/s"
-    if np.quantile(speeds, 0.98, method="lower") > _FULL_SCALE_RAD_S:
+    if percentile_98(speeds) > _FULL_SCALE_RAD_S:
         return "deg/s"
     if share is not None and share < 0.12 and (not plain or np.quantile(speeds, 0.995) > 12):
         return "deg/s"
@@ -100,23 +106,21 @@ def rotation_unit(acceleration: Floats, rotation: Floats, step_s: float, plain: 
 
 
 def _share_of_tilt(acceleration: Floats, rotation: Floats, step_s: float) -> float | None:
-    """How far gravity turns, over how far the gyroscope says it does: 1 in rad/s, 1/57 in deg/s."""
-    good = (np.abs(acceleration) < 1e6).all(axis=1) & (np.abs(rotation) < _FULL_SCALE_DEG_S).all(
-        axis=1
-    )
+    """The rotation of gravity over that of the gyroscope: 1 in rad/s, 1/57 in deg/s."""
+    good = ((np.abs(acceleration) < 1e6) & (np.abs(rotation) < _FULL_SCALE_DEG_S)).all(axis=1)
     if not 1e-5 < step_s < 1 or not level_of(acceleration).is_steady:
         return None
     rows = max(1, min(round(0.4 / step_s), int(good.sum()) // 6))
     down = _span_means(acceleration[good], rows)
     down /= np.maximum(np.linalg.norm(down, axis=1, keepdims=True), 1e-9)
     angles = _span_means(np.cumsum(rotation[good], axis=0) * step_s, rows)
-    said = np.linalg.norm(np.cross(np.diff(angles, axis=0), down[1:]), axis=1)
-    seen = np.linalg.norm(np.diff(down, axis=0), axis=1)
+    reported = np.linalg.norm(np.cross(np.diff(angles, axis=0), down[1:]), axis=1)
+    observed = np.linalg.norm(np.diff(down, axis=0), axis=1)
     # Less than this is within the bias of a gyroscope that reports rad/s.
-    turning = said > 0.1
-    if np.count_nonzero(turning) < 3:
+    rotating = reported > 0.1
+    if np.count_nonzero(rotating) < 3:
         return None
-    return float(seen[turning].sum() / said[turning].sum())
+    return float(observed[rotating].sum() / reported[rotating].sum())
 
 
 def _span_means(values: Floats, rows: int) -> Floats:

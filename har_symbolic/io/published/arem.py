@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 
 from har_symbolic.errors import HarWarning
-from har_symbolic.io.datasets.layout import Layout, Member, numbers, opening
+from har_symbolic.io.published.dataset_format import DatasetFormat, Member, numbers, opening
 from har_symbolic.recording import Bout, Recording
 
 _CHANNELS = ("avg_rss12", "var_rss12", "avg_rss13", "var_rss13", "avg_rss23", "var_rss23")
@@ -38,11 +38,12 @@ def _without_copies(recordings: list[Recording]) -> list[Recording]:
     return kept
 
 
-AREM = Layout(
+AREM = DatasetFormat(
     name="AReM",
     path=r"dataset\d+\.csv",
     opening=_TASK,
     read=_read,
+    one_per_file=True,
     select=_without_copies,
     placement="radio nodes on the chest and both ankles",
     credit="Activity Recognition system based on Multisensor data fusion (AReM), UCI data set 366",

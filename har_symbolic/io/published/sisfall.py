@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_symbolic.io.datasets.layout import Layout, Member, numbers, one_activity
-from har_symbolic.recording import CHANNELS, GRAVITY, Recording
+from har_symbolic.io.published.dataset_format import DatasetFormat, Member, numbers
+from har_symbolic.recording import GRAVITY, Recording
 
 ACTIVITIES = {
     "D01": "walking",
@@ -55,13 +55,14 @@ def _read(member: Member) -> Iterator[Recording]:
     folder = member.file.path.absolute().parent.name
     subject = folder if re.fullmatch(_PERSON, folder) else member.match[2]
     samples = counts[:, :6] * _SI_PER_COUNT
-    yield one_activity(samples, 200, CHANNELS, ACTIVITIES[member.match[1]], subject, member.name)
+    yield member.recording(samples, 200, ACTIVITIES[member.match[1]], subject)
 
 
-SISFALL = Layout(
+SISFALL = DatasetFormat(
     name="SisFall",
     path=_FILE,
     read=_read,
+    one_per_file=True,
     placement="waist",
     credit='Sucerquia, López and Vargas-Bonilla, "SisFall: A Fall and Movement Dataset"',
     terms="no licence found",

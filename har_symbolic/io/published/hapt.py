@@ -6,8 +6,8 @@ import numpy as np
 
 from har_symbolic.errors import require
 from har_symbolic.io.archive import File
-from har_symbolic.io.datasets.layout import Layout, Member, numbers
-from har_symbolic.recording import CHANNELS, GRAVITY, Bout, Recording
+from har_symbolic.io.published.dataset_format import DatasetFormat, Member, numbers
+from har_symbolic.recording import GRAVITY, Bout, Recording
 
 ACTIVITIES = ("walking", "upstairs", "downstairs", "sitting", "standing", "lying")
 TRANSITIONS = (
@@ -24,25 +24,18 @@ _RATE_HZ = 50
 def _read(member: Member) -> Iterator[Recording]:
     session, experiment, user = member.match.groups()
     samples = numbers(member.file, 3) * GRAVITY
-    doubts: tuple[str, ...] = ()
-    if twin := member.beside(f"gyro_{session}"):
-        rotation = numbers(twin, 3)
+    warnings: tuple[str, ...] = ()
+    gyroscope, labels = member.companions.values()
+    if gyroscope:
+        rotation = numbers(gyroscope, 3)
         rows = min(len(samples), len(rotation))
         if len(samples) != len(rotation):
-            doubts = (f"acc_ and gyro_{session} differ in length; {rows} rows were read",)
+            warnings = (f"acc_ and gyro_{session} differ in length; {rows} rows were read",)
         samples = np.hstack([samples[:rows], rotation[:rows]])
     else:
-        doubts = (f"gyro_{session} is not beside acc_{session}, so there is no gyroscope",)
-    labels = member.beside("labels.txt")
-    yield Recording(
-        np.arange(len(samples)) / _RATE_HZ,
-        samples,
-        CHANNELS[: samples.shape[1]],
-        bouts=_bouts(labels, int(experiment), len(samples)) if labels else (),
-        subject=str(int(user)),
-        name=member.name,
-        warnings=doubts,
-    )
+        warnings = (f"gyro_{session} is not beside acc_{session}, so there is no gyroscope",)
+    bouts = _bouts(labels, int(experiment), len(samples)) if labels else ()
+    yield member.recording(samples, _RATE_HZ, "", str(int(user)), bouts=bouts, warnings=warnings)
 
 
 def _bouts(file: File, experiment: int, rows: int) -> tuple[Bout, ...]:
@@ -60,10 +53,13 @@ def _bouts(file: File, experiment: int, rows: int) -> tuple[Bout, ...]:
     )
 
 
-HAPT = Layout(
+HAPT = DatasetFormat(
     name="HAPT",
     path=r"acc_(exp(\d+)_user(\d+)\.txt)",
     read=_read,
+    one_per_file=True,
+    needs=lambda path: [path.with_name(f"gyro{path.name[3:]}"), path.with_name("labels.txt")],
+    transitions=TRANSITIONS,
     placement="waist",
     credit="Reyes-Ortiz, Oneto, Samà, Parra and Anguita, "
     '"Transition-Aware Human Activity Recognition Using Smartphones", Neurocomputing',

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from har_symbolic.errors import require
-from har_symbolic.io.datasets.layout import Layout, Member, content, runs
-from har_symbolic.recording import ACCELEROMETER, Bout, Recording
+from har_symbolic.io.published.dataset_format import DatasetFormat, Member, content, runs
+from har_symbolic.recording import Recording
 
 _NUMBER = r"-?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _ROW = re.compile(rf"(\d+),([A-Za-z]+),(\d{{1,19}}),({_NUMBER}),({_NUMBER}),({_NUMBER}),?")
-_PERIOD_S = 0.05
 _BREAK_S = 1.0
 
 
@@ -22,7 +21,7 @@ def _read(member: Member) -> Iterator[Recording]:
     rows = [match.groups() for match in map(_ROW.fullmatch, texts) if match and int(match[3])]
     require(rows, f"{member.file.path} has no whole row of WISDM data; fetch the dataset again")
     broken = len(texts) - len(rows)
-    doubts = (f"{broken} broken rows of {member.name} were left out",) if broken else ()
+    warnings = (f"{broken} broken rows of {member.name} were left out",) if broken else ()
     activities = np.array([f"{row[0]} {row[1].lower()}" for row in rows])
     values = np.array([row[2:] for row in rows], dtype=np.float64)
     stamps = values[:, 0] / 1e9
@@ -30,18 +29,11 @@ def _read(member: Member) -> Iterator[Recording]:
     for first, stop, _ in runs(np.cumsum([False, *breaks])):
         subject, label = str(activities[first]).split()
         times = stamps[first:stop] - stamps[first]
-        yield Recording(
-            times,
-            values[first:stop, 1:],
-            ACCELEROMETER,
-            bouts=(Bout(0.0, float(times.max()) + _PERIOD_S, label),),
-            subject=subject,
-            name=f"{member.name}:{first + 1}",
-            warnings=doubts,
-        )
+        fields = {"times": times, "name": f"{member.name}:{first + 1}", "warnings": warnings}
+        yield member.recording(values[first:stop, 1:], 20, label, subject, **fields)
 
 
-WISDM = Layout(
+WISDM = DatasetFormat(
     name="WISDM",
     path=r"WISDM_ar_v1\.1_raw\.txt",
     read=_read,

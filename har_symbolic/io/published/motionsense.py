@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from har_symbolic.io.datasets.layout import Layout, Member, numbers, one_activity
-from har_symbolic.recording import CHANNELS, GRAVITY, Recording
+from har_symbolic.io.published.dataset_format import DatasetFormat, Member, numbers
+from har_symbolic.recording import GRAVITY, Recording
 
 _ACTIVITIES = {
     "wlk": "walking",
@@ -26,14 +26,15 @@ def _read(member: Member) -> Iterator[Recording]:
     samples = values[:, 4:10].copy()
     samples[:, :3] = -GRAVITY * (values[:, 4:7] + values[:, 10:13])
     label = _ACTIVITIES.get(member.match[1], "")
-    yield one_activity(samples, 50, CHANNELS, label, member.match[2] or "", member.name)
+    yield member.recording(samples, 50, label, member.match[2] or "")
 
 
-MOTIONSENSE = Layout(
+MOTIONSENSE = DatasetFormat(
     name="MotionSense",
     path=rf"(?:({'|'.join(_ACTIVITIES)})_\d+/)?(?:sub_(\d+)|[^/]+)\.csv",
     opening=re.escape(_HEADER) + r"\r?\n",
     read=_read,
+    one_per_file=True,
     placement="front trouser pocket",
     credit='Malekzadeh, Clegg, Cavallaro and Haddadi, "Mobile Sensor Data Anonymization", '
     "IoTDI 2019",

@@ -4,11 +4,16 @@ import io
 from collections.abc import Iterator
 
 from har_symbolic.errors import HarError
-from har_symbolic.io.datasets.layout import Layout, Member, content, one_activity, runs
-from har_symbolic.recording import CHANNELS, Recording
+from har_symbolic.io.published.dataset_format import (
+    DatasetFormat,
+    Member,
+    content,
+    runs,
+)
+from har_symbolic.recording import Recording
 
 _FIRST_COLUMN = {"belt": 56, "left_pocket": 0, "right_pocket": 14, "wrist": 28, "upper_arm": 42}
-# A phone's columns: a stamp rounded past use, Ax Ay Az, Lx Ly Lz, Gx Gy Gz, Mx My Mz, a blank.
+# A phone's columns: a stamp too coarse to use, Ax Ay Az, Lx Ly Lz, Gx Gy Gz, Mx My Mz, a blank.
 _OFFSETS = (1, 2, 3, 7, 8, 9)
 _LABEL_COLUMN = 69
 
@@ -29,10 +34,10 @@ def _read(member: Member) -> Iterator[Recording]:
     # The activities were recorded apart, and only put end to end in the file.
     for first, stop, label in runs(labels.to_numpy()):
         name = f"{member.name}:{first + 3}"
-        yield one_activity(samples[first:stop], 50, CHANNELS, label, member.match[1], name)
+        yield member.recording(samples[first:stop], 50, label, member.match[1], name=name)
 
 
-SHOAIB = Layout(
+SHOAIB = DatasetFormat(
     name="Shoaib",
     path=r"Participant_(\d+)\.csv",
     opening=r"[^\n]*\n(?i:[^,\n]*,Ax,Ay,Az,Lx,Ly,Lz,Gx,Gy,Gz,Mx,My,Mz,)",

@@ -1,0 +1,1 @@
+"""The published datasets. Each module makes one entry of the registry of formats."""
