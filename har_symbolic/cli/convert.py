@@ -1,12 +1,12 @@
 """``har-symbolic convert``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from har_symbolic.cli.console import force_option, format_option, print_rows, progress, warn
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.errors import require
 
 if TYPE_CHECKING:
@@ -53,14 +53,18 @@ def command(
 
     Labels and subjects are kept, as columns or as the topics /label and /subject.
     """
-    from har_symbolic.io.convert import SUFFIXES, check_output
+    from har_symbolic.io.convert import SUFFIXES, write_dataset
+    from har_symbolic.io.datasets import read_dataset
     from har_symbolic.io.read import is_dataset
+    from har_symbolic.io.rosbag import import_bag_module
 
     out = out.expanduser()
     implied = next((name for name, end in SUFFIXES.items() if out.suffix.lower() == end), None)
     kind = kind or implied or "bag"
     require(implied in (None, kind), f"--to {kind} does not fit the name {out}; change one of them")
-    check_output(out, force)
+    check_output(out, force, data, folder=not implied)
+    if kind != "csv":
+        import_bag_module("write")  # Fail before reading, if its library is missing.
     many = include or is_dataset(data, options)
     counts = None if many else _convert_recording(data, out, kind, options, force)
     if counts is None:
@@ -68,8 +72,11 @@ def command(
             not implied,
             f"{data} holds several recordings or people; give --out a folder, with --to {kind}",
         )
-        selection = {"include": include, "transitions": transitions, "options": options}
-        counts = _convert_dataset(data, out, kind, selection, force)
+        with progress(f"Reading {data}"):
+            dataset = read_dataset(data, include=include, transitions=transitions, options=options)
+        with progress(f"Writing {out}", len(dataset.recordings)) as advance:
+            write_dataset(dataset, out, kind, force=force, advance=advance)
+        counts = len(dataset.recordings), sum(len(one.times) for one in dataset.recordings)
     print_rows(
         ("path", "format", "recordings", "samples"), [(str(out), kind, *counts)], output_format
     )
@@ -99,16 +106,3 @@ def _convert_recording(
     with progress(f"Writing {out}"):
         write_recording(stream_recording(data, options), out, kind, labelled=labelled, force=force)
     return 1, samples
-
-
-def _convert_dataset(
-    data: Path, out: Path, kind: str, selection: dict[str, Any], force: bool
-) -> tuple[int, int]:
-    from har_symbolic.io.convert import write_dataset
-    from har_symbolic.io.datasets import read_dataset
-
-    with progress(f"Reading {data}"):
-        dataset = read_dataset(data, **selection)
-    with progress(f"Writing {out}", len(dataset.recordings)) as advance:
-        write_dataset(dataset, out, kind, force=force, advance=advance)
-    return len(dataset.recordings), sum(len(one.times) for one in dataset.recordings)

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import click
 
 from har_symbolic.cli.console import note, progress
+from har_symbolic.cli.options import option_group
 from har_symbolic.errors import require
 
 if TYPE_CHECKING:
     from har_symbolic.io.datasets import Dataset
     from har_symbolic.io.options import ReadOptions
 
-Command = TypeVar("Command", bound=Any)
-
-_OPTIONS = (
+dataset_options = option_group(
     click.argument("data", type=click.Path(path_type=Path)),
     click.option(
         "--include",
@@ -32,13 +31,6 @@ _OPTIONS = (
     ),
     click.option("--transitions", is_flag=True, help="Label HAPT's changes of posture too."),
 )
-
-
-def dataset_options(command: Command) -> Command:
-    """Add the argument DATA, and the options that ``open_dataset`` takes."""
-    for option in reversed(_OPTIONS):
-        option(command)
-    return command
 
 
 def _settings(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:

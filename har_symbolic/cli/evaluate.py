@@ -10,11 +10,10 @@ import click
 
 from har_symbolic.cli.console import force_option, format_option, note, progress, warn
 from har_symbolic.cli.datasets import dataset_options, open_dataset, set_option
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.scores import print_results
 from har_symbolic.errors import HarError, require
 from har_symbolic.evaluation.protocols import PROTOCOLS, Protocol
-from har_symbolic.output import check_destination
 
 _USUAL_JOBS = 4
 
@@ -91,7 +90,8 @@ def command(
     from har_symbolic.training.methods import DEFAULT_METHOD
 
     if report:
-        check_destination(report, force)
+        report = report.expanduser()
+        check_output(report, force, source["data"], *models)
     people = tuple(name.strip() for name in test_people.split(",") if name.strip())
     usual = "test-people" if people else Protocol.name
     protocol = Protocol(protocol_name or usual, folds, people, test_share, seed)

@@ -1,11 +1,47 @@
-"""The options of every command that reads a recording."""
+"""The options that several commands share, and the guard on every output."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import reduce, wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
+from har_symbolic.output import check_destination
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def option_group(*options: Decorator) -> Decorator:
+    """Make one decorator of several options, which ``--help`` lists in this order."""
+    return lambda command: reduce(lambda done, option: option(done), reversed(options), command)
+
+
+live_options = option_group(
+    click.option(
+        "--baud",
+        type=click.IntRange(1, 100_000_000),
+        default=115200,
+        show_default=True,
+        metavar="N",
+        help="The speed of a serial: source.",
+    ),
+    click.option(
+        "--host",
+        default="127.0.0.1",
+        show_default=True,
+        metavar="ADDRESS",
+        help="Where a phone: source listens. Any address but loopback needs --token.",
+    ),
+    click.option(
+        "--token",
+        default="",
+        envvar="HAR_PHONE_TOKEN",
+        show_envvar=True,
+        metavar="SECRET",
+        help="What a phone must present.",
+    ),
+)
 _OPTIONS = {
     "rate_hz": click.option(
         "--rate",
@@ -46,6 +82,16 @@ def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
         options = ReadOptions(**{name: values.pop(name) for name in _OPTIONS})
         return command(*arguments, options=options, **values)
 
-    for option in reversed(_OPTIONS.values()):
-        option(gather)
-    return gather
+    return option_group(*_OPTIONS.values())(gather)
+
+
+def check_output(
+    out: Path, force: bool, data: str | Path | None, *models: str | None, folder: bool = False
+) -> None:
+    """Refuse, before any slow work, an output that would overwrite something it should not."""
+    from har_symbolic.io.read import input_paths
+    from har_symbolic.model.file import bundled_models
+
+    inputs = input_paths(Path(data)) if data else set()
+    inputs.update(Path(bundled_models().get(name, name)).expanduser() for name in models if name)
+    check_destination(out, force, inputs, folder=folder)

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from har_symbolic.cli.console import format_option, note, print_rows, progress, warn
-from har_symbolic.cli.live_options import live_options
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.errors import HarError, require
 
 if TYPE_CHECKING:

@@ -1,18 +1,17 @@
 """``har-symbolic report``."""
 
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from har_symbolic.cli.console import force_option, note, progress, warn
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.timeline import model_options
+from har_symbolic.errors import require
 
 if TYPE_CHECKING:
     from har_symbolic.io.options import ReadOptions
-    from har_symbolic.recording import Recording
 
 _EXAMPLES = """\b
 Examples:
@@ -41,22 +40,16 @@ def command(
 
     With no FILE, the page shows what the model has learned. It loads nothing from outside.
     """
-    from har_symbolic.errors import require
     from har_symbolic.io.options import ReadOptions
     from har_symbolic.io.read import stream_recording
-    from har_symbolic.model.file import load_falls, load_model
-    from har_symbolic.output import check_destination
+    from har_symbolic.model.file import DEFAULT_FALLS, load_falls, load_model
     from har_symbolic.report.model_page import write_model_page
     from har_symbolic.report.overview import build_overview
     from har_symbolic.report.page import check_libraries
     from har_symbolic.report.recording_page import write_recording_page
 
-    for source in (Path(name) for name in (file, model, falls) if name):
-        require(
-            not (out.exists() and source.exists() and out.samefile(source)),
-            f"{out} is an input of this report; give --out another path",
-        )
-    check_destination(out, force)
+    out = out.expanduser()
+    check_output(out, force, file, model, DEFAULT_FALLS if falls.lower() == "true" else falls)
     check_libraries()
     loaded = load_model(model)
     if file is None:
@@ -68,17 +61,9 @@ def command(
             write_model_page(loaded, Path(model).name, out, force)
     else:
         watching, chunks = load_falls(falls), stream_recording(file, options)
-        with progress("Classifying") as advance:
-            overview = build_overview(_counted(chunks, advance), loaded, watching, vote)
+        with progress("Classifying"):
+            overview = build_overview(chunks, loaded, watching, vote)
         for warning in overview.warnings:
             warn(warning)
         write_recording_page(overview, Path(file).name or file, out, force)
     note(f"Wrote {out}")
-
-
-def _counted(
-    chunks: Iterator["Recording"], advance: Callable[[float], None]
-) -> Iterator["Recording"]:
-    for chunk in chunks:
-        yield chunk
-        advance(1)

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from har_symbolic.cli.console import format_option
-from har_symbolic.cli.live_options import live_options
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.cli.timeline import TimelinePrinter, events_option, model_options
 
 if TYPE_CHECKING:
@@ -56,9 +55,8 @@ def command(
     events: bool,
     output_format: str,
     options: "ReadOptions",
-    baud: int,
-    host: str,
     token: str,
+    **connection: Any,
 ) -> None:
     """Run the four nodes in one process, over DDS, and print what they recognise.
 
@@ -88,8 +86,7 @@ def command(
             "rate_hz": options.rate_hz or 0.0,
             "columns": ",".join(options.column_names),
             "topic": options.topic or "",
-            "baud": baud,
-            "host": host,
+            **connection,
         }
     live_view = output_format == "table" and not events and speed > 0 and sys.stdout.isatty()
     run_nodes(sensor, stages, TimelinePrinter(output_format, events), live_view, namespace, token)

@@ -10,6 +10,7 @@ import click
 
 from har_symbolic.activity.results import Event, Prediction, Timeline
 from har_symbolic.cli.console import note, print_csv_row, print_rows
+from har_symbolic.cli.options import option_group
 from har_symbolic.output import terminal_text
 
 _WINDOW_COLUMNS = ("start", "end", "label", "raw_label", "confidence")
@@ -19,7 +20,7 @@ _WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10}
 events_option = click.option(
     "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
 )
-_MODEL_OPTIONS = (
+model_options = option_group(
     click.option(
         "--model",
         default="everyday",
@@ -37,13 +38,6 @@ _MODEL_OPTIONS = (
         help="Windows in the majority vote, in place of the model's.",
     ),
 )
-
-
-def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--model``, ``--falls`` and ``--vote``."""
-    for option in reversed(_MODEL_OPTIONS):
-        command = option(command)
-    return command
 
 
 def describe(event: Event) -> str:

@@ -8,10 +8,9 @@ import click
 
 from har_symbolic.cli.console import force_option, format_option, note, progress
 from har_symbolic.cli.datasets import dataset_options, open_dataset, set_option
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.scores import print_results
 from har_symbolic.errors import require
-from har_symbolic.output import check_destination
 
 
 @click.command(epilog="Example: har-symbolic train recordings --out mine.har")
@@ -47,7 +46,7 @@ def command(
     bags, or a tree of person/activity/recording. Rate, channels and window follow the data.
     """
     out = out.expanduser()
-    check_destination(out, force)
+    check_output(out, force, source["data"], base)
 
     from har_symbolic.evaluation.adapted import train_from
     from har_symbolic.evaluation.trained import check_deployable, train_model

@@ -74,7 +74,7 @@ def list_files(path: str | Path) -> dict[str, File]:
         return dict(sorted(_walk(path)))
     holder = next((place for place in (path, *path.parents) if place.exists()), path)
     if holder.is_file() and _is_zip(holder):
-        files = _zipped(File(holder, holder.stat().st_size), path)
+        files = list_zipped(File(holder, holder.stat().st_size), path)
         require(
             files or holder == path,
             f"{holder} holds no {path.relative_to(holder)}; list its files with: unzip -l {holder}",
@@ -83,11 +83,6 @@ def list_files(path: str | Path) -> dict[str, File]:
     require(holder == path and path.exists(), f"{path} does not exist; check the path")
     require(path.is_file(), f"{path} is not a regular file; save the data to a file first")
     return {path.name: File(path, path.stat().st_size)}
-
-
-def list_zipped(file: File) -> dict[str, File]:
-    """Return the files of a zip, which may itself lie in a zip."""
-    return _zipped(file, file.path)
 
 
 def check_expansion(path: Path, packed: int, expanded: int) -> None:
@@ -127,7 +122,8 @@ def _walk(folder: Path) -> Iterator[tuple[str, File]]:
                 yield path.relative_to(folder).as_posix(), File(path, path.stat().st_size)
 
 
-def _zipped(file: File, wanted: Path) -> dict[str, File]:
+def list_zipped(file: File, wanted: Path | None = None) -> dict[str, File]:
+    """Return the files of a zip, or those under ``wanted``. The zip may itself lie in a zip."""
     holder, outer = file.path, file._entry
     try:
         # It stays open for as long as one of its files is referred to.
@@ -138,7 +134,7 @@ def _zipped(file: File, wanted: Path) -> dict[str, File]:
     require(len(entries) <= MAX_FILES, f"{holder} holds over {MAX_FILES:,} files; split it")
     packed = outer[1].compress_size if outer else file.size
     check_expansion(holder, packed, sum(entry.file_size for entry in entries))
-    inside = wanted.relative_to(holder).parts
+    inside = wanted.relative_to(holder).parts if wanted else ()
     files = {}
     for entry in entries:
         parts = _checked_name(holder, entry).parts

@@ -1,28 +1,18 @@
 """Writing recordings and datasets in another format, never leaving a half-written one behind."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory, mkdtemp
 
-from har_symbolic.errors import HarError, require
+from har_symbolic.errors import require
 from har_symbolic.io.datasets import Dataset
 from har_symbolic.io.rosbag import import_bag_module
 from har_symbolic.io.rosbag.locate import METADATA
 from har_symbolic.io.write_csv import csv_header, csv_rows, file_name
-from har_symbolic.output import check_destination
+from har_symbolic.output import check_destination, staging_folder
 from har_symbolic.recording import Recording
 
 SUFFIXES = {"csv": ".csv", "bag": ".db3", "mcap": ".mcap"}
-
-
-def check_output(path: Path, force: bool) -> None:
-    """Refuse, before any work, a path that is taken. An empty folder is free."""
-    if not path.is_dir():
-        check_destination(path, force)
-    elif any(path.iterdir()):
-        require(force, f"{path} exists; choose another path, or replace it with --force")
 
 
 def write_recording(
@@ -30,16 +20,14 @@ def write_recording(
 ) -> None:
     """Write a CSV file, a bag's folder, or a bare .db3 or .mcap if ``path`` ends that way."""
     bare = kind == "csv" or path.suffix.lower() == SUFFIXES[kind]
-    if bare:
-        check_destination(path, force)
-    elif path.is_dir():
-        _check_is_only_a_bag(path)
-    with _staged(path, force) as stage:
+    check_destination(path, force, folder=not bare)
+    _check_is_only_a_bag(path)
+    with staging_folder(path) as stage:
         written = stage / file_name(path.resolve().stem)
         _write(chunks, written, kind, labelled)
         if bare and kind != "csv":
             written /= written.name + SUFFIXES[kind]
-        check_output(path, force)
+        check_destination(path, force, folder=not bare)
         _install(written, path, stage)
 
 
@@ -48,7 +36,7 @@ def write_dataset(
 ) -> None:
     """Write ``subject/recording`` for each recording. Other files under ``path`` are kept."""
     require(not path.is_file(), f"{path} is a file, but a dataset needs a folder; choose another")
-    with _staged(path, force) as stage:
+    with staging_folder(path) as stage:
         tree = stage / "tree"
         places = _places(dataset.recordings, ".csv" if kind == "csv" else "")
         for recording, place in zip(dataset.recordings, places, strict=True):
@@ -59,13 +47,12 @@ def write_dataset(
             notice = f"Converted from {dataset.name}.\n\n{dataset.credit}\n\n{dataset.terms}\n"
             (tree / "README.md").write_text(notice, encoding="utf-8")
             places.append(Path("README.md"))
-        check_output(path, force)
+        check_destination(path, force, folder=True)
         if not path.exists():
             tree.rename(path)
             return
         for place in places:
-            if (path / place).is_dir():
-                _check_is_only_a_bag(path / place)
+            _check_is_only_a_bag(path / place)
         for place in places:
             (path / place).parent.mkdir(exist_ok=True)
             _install(tree / place, path / place, stage)
@@ -98,21 +85,8 @@ def _write(chunks: Iterable[Recording], path: Path, kind: str, labelled: bool) -
         os.fsync(file.fileno())
 
 
-@contextmanager
-def _staged(path: Path, force: bool) -> Iterator[Path]:
-    """Give a hidden folder on the same disk as ``path``, from which a rename is atomic."""
-    check_output(path, force)
-    try:
-        with TemporaryDirectory(".partial", ".convert.", path.resolve().parent) as stage:
-            yield Path(stage)
-    except OSError as error:
-        raise HarError(
-            f"cannot write {path}: {error.strerror or error}; free some space, or write elsewhere"
-        ) from error
-
-
 def _check_is_only_a_bag(folder: Path) -> None:
-    entries = set(folder.iterdir())
+    entries = set(folder.iterdir()) if folder.is_dir() else set()
     parts = {
         entry
         for entry in entries
@@ -128,11 +102,13 @@ def _install(new: Path, path: Path, stage: Path) -> None:
     if not os.path.lexists(path) or not (new.is_dir() or path.is_dir()):
         new.replace(path)
         return
-    # A folder cannot be renamed over anything, so the old one steps aside, and stays visible.
-    old = path.rename(path.with_name(f"{path.name[:100]}.replaced{stage.name}"))
+    # A folder cannot be renamed over anything, so the old one is moved away first. It stays
+    # outside the staging folder until the new one is in place.
+    path = path.resolve() if path.name in ("", "..") else path
+    old = path.with_name(f"{path.name[:100]}.replaced{stage.name}")
     try:
+        path.rename(old)
         new.rename(path)
-    except BaseException:
-        old.rename(path)
-        raise
-    old.rename(Path(mkdtemp(dir=stage), "old"))
+    finally:
+        if os.path.lexists(old):
+            old.rename(new if os.path.lexists(path) else path)

@@ -80,8 +80,10 @@ class Take:
         return [fault.advice for fault, failed in checks.items() if failed[0]][:1]
 
     def close(self) -> None:
-        """Finish the file."""
+        """Finish the file. One that could not take a single sample is removed."""
         with self._file:
+            if not self.samples:
+                self.path.unlink()
             os.fsync(self._file.fileno())
 
     def _append(self, lines: bytes) -> None:

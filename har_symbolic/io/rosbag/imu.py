@@ -55,11 +55,8 @@ def split_imu(
 
 def samples_of(bodies: Floats) -> Floats:
     """Pick ``ax ay az gx gy gz``. REP-145 marks an absent field by a covariance of -1."""
-    fields = [
-        np.where(bodies[:, at + 3 : at + 4] == -1, np.nan, bodies[:, at : at + 3])
-        for at in (ACCELERATION, ROTATION)
-    ]
-    return np.hstack(fields)
+    fields = (bodies[:, at : at + 4] for at in (ACCELERATION, ROTATION))
+    return np.hstack([np.where(field[:, 3:] == -1, np.nan, field[:, :3]) for field in fields])
 
 
 def encode_imu(stamps_ns: Ints, samples: Floats, frame_id: str = "imu_link") -> list[bytes]:

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+import har_symbolic.io.tables.names as names
 from har_symbolic.arrays import Bools, Floats
 from har_symbolic.errors import HarError
 from har_symbolic.io.options import ACCEL_UNITS, GYRO_UNITS
-from har_symbolic.io.tables import names
 from har_symbolic.io.tables.cells import texts
 from har_symbolic.io.tables.clock import find_clock
 from har_symbolic.io.tables.names import Kind

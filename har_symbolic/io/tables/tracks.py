@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,10 +28,8 @@ class Rows:
 
     def take(self, rows: Array | slice) -> "Rows":
         """Return some of the rows."""
-        labels, subjects = (
-            None if column is None else column[rows] for column in (self.labels, self.subjects)
-        )
-        return Rows(self.times[rows], self.values[rows], labels, subjects)
+        columns: list[Any] = [None if one is None else one[rows] for one in vars(self).values()]
+        return Rows(*columns)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from mcap.writer import CompressionType, IndexType, Writer
 
 from har_symbolic.errors import HarError
 from har_symbolic.io.read import read_recording
+from har_symbolic.io.rosbag.ros2 import Ros2Storage
 from har_symbolic.io.rosbag.storage import zstd
 
 from test.io.rosbag import samples as make
@@ -138,3 +139,12 @@ def test_data_that_expands_past_the_limit_is_refused(tmp_path):
     for path in (packed, whole, cut):
         with pytest.raises(HarError, match="past the limit"):
             read_recording(path)
+
+
+def test_rosbags_still_has_the_private_chunk_index_that_bounds_an_mcap(tmp_path):
+    whole = small_chunks(tmp_path / "whole.mcap", "ZSTD")
+    with closing(Ros2Storage(whole, whole)) as storage:
+        assert [topic.count for topic in storage.topics] == [600]
+    huge = small_chunks(tmp_path / "huge.mcap", "ZSTD", padding=bytes(20 << 20))
+    with pytest.raises(HarError, match="past the limit"):
+        Ros2Storage(huge, huge)
