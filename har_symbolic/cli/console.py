@@ -5,22 +5,25 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 import click
 
 from har_symbolic.output import spreadsheet_text, terminal_text
 
-format_option = click.option(
+option = partial(click.option, show_default=True)
+PATH = click.Path(path_type=Path)
+
+format_option = option(
     "--format",
     "output_format",
     type=click.Choice(["table", "csv", "json"]),
     default="table",
-    show_default=True,
     help="How to print the results.",
 )
-force_option = click.option("--force", is_flag=True, help="Replace the output if it exists.")
+force_option = option("--force", is_flag=True, help="Replace the output if it exists.")
 
 
 def note(message: str) -> None:

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from har_symbolic.cli.console import force_option, format_option, print_rows, progress, warn
+from har_symbolic.cli.console import (
+    PATH,
+    force_option,
+    format_option,
+    option,
+    print_rows,
+    progress,
+    warn,
+)
 from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.errors import require
 
@@ -18,24 +26,19 @@ if TYPE_CHECKING:
     "  har-symbolic convert walk.csv --out walk_bag\n"
     "  har-symbolic convert hapt.zip --to csv --out hapt_csv"
 )
-@click.argument("data", type=click.Path(path_type=Path))
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(path_type=Path),
-    help="The file or folder to write. A dataset needs a folder.",
+@click.argument("data", type=PATH)
+@option(
+    "--out", required=True, type=PATH, help="The file or folder to write. A dataset needs a folder."
 )
-@click.option(
+@option(
     "--to",
     "kind",
     type=click.Choice(["csv", "bag", "mcap"]),
     help="bag is sqlite3, for Humble and later; mcap is for Jazzy and later.  "
     "[default: by the suffix of --out, else bag]",
 )
-@click.option(
-    "--include", multiple=True, metavar="GLOB", help="Convert only these files of a dataset."
-)
-@click.option("--transitions", is_flag=True, help="Keep HAPT's labels for postural transitions.")
+@option("--include", multiple=True, metavar="GLOB", help="Convert only these files of a dataset.")
+@option("--transitions", is_flag=True, help="Keep HAPT's labels for postural transitions.")
 @read_options
 @force_option
 @format_option

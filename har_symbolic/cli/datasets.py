@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from har_symbolic.cli.console import note, progress
+from har_symbolic.cli.console import PATH, note, option, progress
 from har_symbolic.cli.options import option_group
 from har_symbolic.errors import require
 
@@ -15,21 +15,21 @@ if TYPE_CHECKING:
     from har_symbolic.io.options import ReadOptions
 
 dataset_options = option_group(
-    click.argument("data", type=click.Path(path_type=Path)),
-    click.option(
+    click.argument("data", type=PATH),
+    option(
         "--include",
         multiple=True,
         metavar="GLOB",
         help="Read only the files that match, such as '*_sp.csv'. May be repeated.",
     ),
-    click.option(
+    option(
         "--label",
         "labels",
         multiple=True,
         metavar="NAME[=NEW]",
         help="Use only the activities named so; =NEW renames or merges. May be repeated.",
     ),
-    click.option("--transitions", is_flag=True, help="Label HAPT's changes of posture too."),
+    option("--transitions", is_flag=True, help="Label HAPT's changes of posture too."),
 )
 
 
@@ -39,7 +39,7 @@ def _settings(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> di
     return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs)}
 
 
-set_option = click.option(
+set_option = option(
     "--set",
     "settings",
     multiple=True,

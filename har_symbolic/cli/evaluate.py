@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from har_symbolic.cli.console import force_option, format_option, note, progress, warn
+from har_symbolic.cli.console import PATH, force_option, format_option, note, option, progress, warn
 from har_symbolic.cli.datasets import dataset_options, open_dataset, set_option
 from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.scores import print_results
@@ -21,14 +21,14 @@ _USUAL_JOBS = 4
 @click.command(
     epilog="Example: har-symbolic evaluate hapt.zip --method dilated-sfa --method boss-vs"
 )
-@click.option(
+@option(
     "--method",
     "methods",
     multiple=True,
     metavar="NAME",
     help="A method to cross-validate; dilated-sfa if nothing is named. May be repeated.",
 )
-@click.option(
+@option(
     "--model",
     "models",
     multiple=True,
@@ -36,28 +36,24 @@ _USUAL_JOBS = 4
     help="A saved model to score as it is. May be repeated.",
 )
 @set_option
-@click.option(
+@option(
     "--protocol",
     "protocol_name",
     metavar="NAME",
     help="; ".join(f"{name}: {summary}" for name, summary in PROTOCOLS.items())
     + ". The first is the default.",
 )
-@click.option("--folds", default=Protocol.folds, show_default=True, help="How many folds.")
+@option("--folds", default=Protocol.folds, help="How many folds.")
 @click.option("--test-people", default="", metavar="A,B", help="Test on these people alone.")
-@click.option(
-    "--test-share", default=Protocol.test_share, show_default=True, help="For random-split."
-)
-@click.option("--seed", default=Protocol.seed, show_default=True, help="Decides the folds.")
-@click.option(
+@option("--test-share", default=Protocol.test_share, help="For random-split.")
+@option("--seed", default=Protocol.seed, help="Decides the folds.")
+@option(
     "--jobs",
     type=click.IntRange(min=1),
     help=f"Folds to run at once.  [default: one a core, up to {_USUAL_JOBS}]",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="Run the folds on this Dask cluster.")
-@click.option(
-    "--report", type=click.Path(path_type=Path), metavar="PAGE", help="Also write an HTML page."
-)
+@option("--scheduler", metavar="ADDRESS", help="Run the folds on this Dask cluster.")
+@option("--report", type=PATH, metavar="PAGE", help="Also write an HTML page.")
 @force_option
 @dataset_options
 @read_options

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.cli.console import format_option, print_json, print_rows, warn
+from har_symbolic.cli.console import PATH, format_option, print_json, print_rows, warn
 from har_symbolic.cli.options import read_options
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @click.command(epilog="Example: har-symbolic inspect export.zip --format json")
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @read_options
 @format_option
 def command(file: Path, options: "ReadOptions", output_format: str) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from har_symbolic.activity.results import UNKNOWN, Event, Prediction
-from har_symbolic.cli.console import format_option, note, print_csv_row
+from har_symbolic.cli.console import format_option, note, option, print_csv_row
 from har_symbolic.cli.timeline import aligned, describe
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _DISCOVERY_S = 2.0
 
 @click.command("monitor", epilog="Example: har-symbolic monitor /ward/bed1 /ward/bed2")
 @click.argument("wearers", nargs=-1)
-@click.option("--seconds", type=click.FloatRange(0), metavar="S", help="Stop after this long.")
+@option("--seconds", type=click.FloatRange(0), metavar="S", help="Stop after this long.")
 @format_option
 def command(wearers: tuple[str, ...], seconds: float | None, output_format: str) -> None:
     """Watch the namespaces WEARERS, or else every wearer that running nodes serve.

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from har_symbolic.cli.console import option
 from har_symbolic.output import check_destination
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -14,28 +15,27 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 def option_group(*options: Decorator) -> Decorator:
     """Make one decorator of several options, which ``--help`` lists in this order."""
-    return lambda command: reduce(lambda done, option: option(done), reversed(options), command)
+    return lambda command: reduce(lambda done, add: add(done), reversed(options), command)
 
 
 live_options = option_group(
-    click.option(
+    option(
         "--baud",
         type=click.IntRange(1, 100_000_000),
         default=115200,
-        show_default=True,
         metavar="N",
         help="The speed of a serial: source.",
     ),
-    click.option(
+    option(
         "--host",
         default="127.0.0.1",
-        show_default=True,
         metavar="ADDRESS",
         help="Where a phone: source listens. Any address but loopback needs --token.",
     ),
-    click.option(
+    option(
         "--token",
         default="",
+        show_default=False,
         envvar="HAR_PHONE_TOKEN",
         show_envvar=True,
         metavar="SECRET",
@@ -43,32 +43,30 @@ live_options = option_group(
     ),
 )
 _OPTIONS = {
-    "rate_hz": click.option(
+    "rate_hz": option(
         "--rate",
         "rate_hz",
         type=float,
         metavar="HZ",
         help="Samples a second. Replaces the times in the input.",
     ),
-    "columns": click.option(
+    "columns": option(
         "--columns",
         metavar="LIST",
         help="The columns in order, such as time,-,ax,ay,az (- skips one), "
         "or by header or number, such as 'ax=Acc X,ay=Acc Y,az=5'.",
     ),
-    "accel_unit": click.option(
-        "--accel-unit", metavar="[m/s2|g|mg]", help="The accelerometer's unit."
-    ),
-    "gyro_unit": click.option(
+    "accel_unit": option("--accel-unit", metavar="[m/s2|g|mg]", help="The accelerometer's unit."),
+    "gyro_unit": option(
         "--gyro-unit", metavar="[rad/s|deg/s|mdeg/s]", help="The gyroscope's unit."
     ),
-    "scale": click.option(
+    "scale": option(
         "--scale",
         metavar="X[,Y]",
         help="Multiply raw values before their unit applies: one factor for all, "
         "or the accelerometer's and the gyroscope's, such as 1/4096,1/16.4.",
     ),
-    "topic": click.option("--topic", metavar="NAME", help="The Imu topic, if a bag has several."),
+    "topic": option("--topic", metavar="NAME", help="The Imu topic, if a bag has several."),
 }
 
 

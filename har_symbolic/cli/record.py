@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.cli.console import format_option, note, print_rows, progress, warn
+from har_symbolic.cli.console import PATH, format_option, note, option, print_rows, progress, warn
 from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.errors import HarError, require
 
@@ -28,29 +28,21 @@ _TIMEOUT_S = 3.0
 @click.command(
     epilog="Example: har-symbolic record --source serial:/dev/ttyACM0 --label walking --subject p1"
 )
-@click.option("--source", required=True, help="serial:PORT, phone:PORT or topic:NAME.")
-@click.option("--label", required=True, metavar="NAME", help="The activity being done.")
-@click.option("--subject", required=True, metavar="WHO", help="The person who wears the sensor.")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default="recordings",
-    show_default=True,
-    help="The folder of the tree.",
-)
-@click.option(
+@option("--source", required=True, help="serial:PORT, phone:PORT or topic:NAME.")
+@option("--label", required=True, metavar="NAME", help="The activity being done.")
+@option("--subject", required=True, metavar="WHO", help="The person who wears the sensor.")
+@option("--out", type=PATH, default="recordings", help="The folder of the tree.")
+@option(
     "--duration",
     type=click.FloatRange(min=0),
     default=60,
-    show_default=True,
     metavar="SECONDS",
     help="How long to record; 0 goes on until Ctrl-C.",
 )
-@click.option(
+@option(
     "--countdown",
     type=click.IntRange(0, 3600),
     default=5,
-    show_default=True,
     metavar="SECONDS",
     help="Time to get ready, once samples arrive.",
 )
@@ -92,11 +84,11 @@ def command(
     print_rows(("path", "subject", "label", "samples", "duration_s"), [row], output_format)
 
 
-def _checked(option: str, text: str) -> str:
+def _checked(flag: str, text: str) -> str:
     text = text.strip()
     require(
         0 < len(text) <= 100 and text.isprintable(),
-        f"{option} must be 1 to 100 printable characters; got {text[:120]!r}",
+        f"{flag} must be 1 to 100 printable characters; got {text[:120]!r}",
     )
     return text
 

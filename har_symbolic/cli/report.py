@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from har_symbolic.cli.console import force_option, note, progress, warn
+from har_symbolic.cli.console import PATH, force_option, note, option, progress, warn
 from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.timeline import model_options
 from har_symbolic.errors import require
@@ -21,9 +21,7 @@ Examples:
 
 @click.command("report", epilog=_EXAMPLES)
 @click.argument("file", required=False)
-@click.option(
-    "--out", required=True, type=click.Path(path_type=Path), metavar="PAGE", help="The HTML file."
-)
+@option("--out", required=True, type=PATH, metavar="PAGE", help="The HTML file.")
 @force_option
 @model_options
 @read_options

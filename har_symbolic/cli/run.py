@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.cli.console import format_option
+from har_symbolic.cli.console import format_option, option
 from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.cli.timeline import TimelinePrinter, events_option, model_options
 
@@ -19,18 +19,17 @@ namespace_option = click.option(
 
 def speed_option(default: float) -> Any:
     """Make ``--speed``."""
-    return click.option(
+    return option(
         "--speed",
         type=click.FloatRange(0, 1e6),
         default=default,
-        show_default=True,
         metavar="X",
         help="Replay speed; 0 is as fast as possible, losing nothing.",
     )
 
 
 @click.command("run", epilog="Example: har-symbolic run --source walk.csv --speed 0 --format csv")
-@click.option(
+@option(
     "--source",
     required=True,
     metavar="S",
@@ -38,7 +37,7 @@ def speed_option(default: float) -> Any:
 )
 @model_options
 @speed_option(1.0)
-@click.option("--loop", is_flag=True, help="Replay a recording for ever.")
+@option("--loop", is_flag=True, help="Replay a recording for ever.")
 @namespace_option
 @events_option
 @format_option

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from har_symbolic.activity.results import Event, Prediction, Timeline
-from har_symbolic.cli.console import note, print_csv_row, print_rows
+from har_symbolic.cli.console import note, option, print_csv_row, print_rows
 from har_symbolic.cli.options import option_group
 from har_symbolic.output import terminal_text
 
@@ -17,21 +17,15 @@ _WINDOW_COLUMNS = ("start", "end", "label", "raw_label", "confidence")
 _EVENT_COLUMNS = ("time", "kind", "label", "details")
 _WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10}
 
-events_option = click.option(
+events_option = option(
     "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
 )
 model_options = option_group(
-    click.option(
-        "--model",
-        default="everyday",
-        show_default=True,
-        metavar="M",
-        help="A bundled model's name, or a model file.",
+    option(
+        "--model", default="everyday", metavar="M", help="A bundled model's name, or a model file."
     ),
-    click.option(
-        "--falls", default="falls", show_default=True, metavar="M", help="The falls model, or none."
-    ),
-    click.option(
+    option("--falls", default="falls", metavar="M", help="The falls model, or none."),
+    option(
         "--vote",
         type=click.IntRange(1, 99),
         metavar="N",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from har_symbolic.cli.console import force_option, format_option, note, progress
+from har_symbolic.cli.console import PATH, force_option, format_option, note, option, progress
 from har_symbolic.cli.datasets import dataset_options, open_dataset, set_option
 from har_symbolic.cli.options import check_output, read_options
 from har_symbolic.cli.scores import print_results
@@ -14,14 +14,10 @@ from har_symbolic.errors import require
 
 
 @click.command(epilog="Example: har-symbolic train recordings --out mine.har")
-@click.option(
-    "--out", required=True, type=click.Path(path_type=Path), help="The model file to write."
-)
-@click.option(
-    "--method", metavar="NAME", help="See 'har-symbolic methods'.  [default: dilated-sfa]"
-)
+@option("--out", required=True, type=PATH, help="The model file to write.")
+@option("--method", metavar="NAME", help="See 'har-symbolic methods'.  [default: dilated-sfa]")
 @set_option
-@click.option(
+@option(
     "--from",
     "base",
     metavar="NAME|FILE",

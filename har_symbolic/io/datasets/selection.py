@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from har_symbolic.errors import HarError
+from har_symbolic.errors import require
 
 
 def included(names: Sequence[str], globs: Sequence[str]) -> list[str]:
@@ -11,11 +11,9 @@ def included(names: Sequence[str], globs: Sequence[str]) -> list[str]:
 
     A glob may match the whole path, or any run of its folders and file name.
     """
-    for glob in globs:
-        if names and not any(_matches(name, glob) for name in names):
-            raise HarError(
-                f"--include {glob!r} matches no recording; their names are like {names[0]}"
-            )
+    for glob in globs if names else ():
+        problem = f"--include {glob!r} matches no recording; their names are like {names[0]}"
+        require(any(_matches(name, glob) for name in names), problem)
     return [name for name in names if not globs or any(_matches(name, glob) for glob in globs)]
 
 
