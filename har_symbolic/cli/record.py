@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.cli.console import format_option, note, print_rows, progress, warn
-from har_symbolic.cli.live_options import live_options
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.console import PATH, format_option, note, option, print_rows, progress, warn
+from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.errors import HarError, require
 
 if TYPE_CHECKING:
@@ -23,35 +22,27 @@ if TYPE_CHECKING:
     from har_symbolic.recording import Recording
 
 _POLL_S = 0.1
-_PATIENCE_S = 3.0
+_TIMEOUT_S = 3.0
 
 
 @click.command(
     epilog="Example: har-symbolic record --source serial:/dev/ttyACM0 --label walking --subject p1"
 )
-@click.option("--source", required=True, help="serial:PORT, phone:PORT or topic:NAME.")
-@click.option("--label", required=True, metavar="NAME", help="The activity being done.")
-@click.option("--subject", required=True, metavar="WHO", help="The person who wears the sensor.")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default="recordings",
-    show_default=True,
-    help="The folder of the tree.",
-)
-@click.option(
+@option("--source", required=True, help="serial:PORT, phone:PORT or topic:NAME.")
+@option("--label", required=True, metavar="NAME", help="The activity being done.")
+@option("--subject", required=True, metavar="WHO", help="The person who wears the sensor.")
+@option("--out", type=PATH, default="recordings", help="The folder of the tree.")
+@option(
     "--duration",
     type=click.FloatRange(min=0),
     default=60,
-    show_default=True,
     metavar="SECONDS",
     help="How long to record; 0 goes on until Ctrl-C.",
 )
-@click.option(
+@option(
     "--countdown",
     type=click.IntRange(0, 3600),
     default=5,
-    show_default=True,
     metavar="SECONDS",
     help="Time to get ready, once samples arrive.",
 )
@@ -93,11 +84,11 @@ def command(
     print_rows(("path", "subject", "label", "samples", "duration_s"), [row], output_format)
 
 
-def _checked(option: str, text: str) -> str:
+def _checked(flag: str, text: str) -> str:
     text = text.strip()
     require(
         0 < len(text) <= 100 and text.isprintable(),
-        f"{option} must be 1 to 100 printable characters; got {text[:120]!r}",
+        f"{flag} must be 1 to 100 printable characters; got {text[:120]!r}",
     )
     return text
 
@@ -125,29 +116,29 @@ def _open(
 
 def _listen(live: "LiveSource", stop: threading.Event) -> Iterator["Recording"]:
     """Yield chunks, empty ones too, until told to stop; and report each problem once."""
-    started, told = time.monotonic(), ""
+    started, reported = time.monotonic(), ""
     while not stop.is_set():
         chunk = live.read(_POLL_S)
         for text in chunk.warnings:
             warn(text)
-        problem = live.problem if time.monotonic() - started > _PATIENCE_S else ""
-        if problem and problem != told:
+        problem = live.problem if time.monotonic() - started > _TIMEOUT_S else ""
+        if problem and problem != reported:
             warn(problem)
-        told = problem
+        reported = problem
         yield chunk
 
 
 def _get_ready(chunks: Iterator["Recording"], countdown: int) -> "Recording | None":
     """Wait for samples, count down, and return the first chunk to keep."""
-    start, said = math.inf, 0
+    start, shown = math.inf, 0
     for chunk in chunks:
         now = time.monotonic()
         if len(chunk.times):
             start = min(start, now + countdown)
             if now >= start:
                 return chunk
-        if now < start < math.inf and said != (said := math.ceil(start - now)):
-            note(f"Starting in {said} ...")
+        if now < start < math.inf and shown != (shown := math.ceil(start - now)):
+            note(f"Starting in {shown} ...")
     return None
 
 
@@ -156,7 +147,7 @@ def _record(
 ) -> None:
     bounded = limit_s < math.inf
     task = f"Recording {f'for {limit_s:g} s' if bounded else 'until Ctrl-C'} to {take.path}"
-    deadline = time.monotonic() + limit_s + _PATIENCE_S
+    deadline = time.monotonic() + limit_s + _TIMEOUT_S
     with progress(task, limit_s if bounded else None) as advance:
         for chunk in chain([first], chunks):
             if len(chunk.times) and chunk.channels != take.channels:
@@ -165,7 +156,7 @@ def _record(
             before = take.duration_s
             more = take.add(chunk, limit_s)
             advance(take.duration_s - before)
-            for text in take.new_doubts():
+            for text in take.new_warnings():
                 warn(text)
             if not more:
                 return

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.cli.console import format_option
-from har_symbolic.cli.live_options import live_options
-from har_symbolic.cli.options import read_options
+from har_symbolic.cli.console import format_option, option
+from har_symbolic.cli.options import live_options, read_options
 from har_symbolic.cli.timeline import TimelinePrinter, events_option, model_options
 
 if TYPE_CHECKING:
@@ -20,18 +19,17 @@ namespace_option = click.option(
 
 def speed_option(default: float) -> Any:
     """Make ``--speed``."""
-    return click.option(
+    return option(
         "--speed",
         type=click.FloatRange(0, 1e6),
         default=default,
-        show_default=True,
         metavar="X",
         help="Replay speed; 0 is as fast as possible, losing nothing.",
     )
 
 
 @click.command("run", epilog="Example: har-symbolic run --source walk.csv --speed 0 --format csv")
-@click.option(
+@option(
     "--source",
     required=True,
     metavar="S",
@@ -39,7 +37,7 @@ def speed_option(default: float) -> Any:
 )
 @model_options
 @speed_option(1.0)
-@click.option("--loop", is_flag=True, help="Replay a recording for ever.")
+@option("--loop", is_flag=True, help="Replay a recording for ever.")
 @namespace_option
 @events_option
 @format_option
@@ -56,9 +54,8 @@ def command(
     events: bool,
     output_format: str,
     options: "ReadOptions",
-    baud: int,
-    host: str,
     token: str,
+    **connection: Any,
 ) -> None:
     """Run the four nodes in one process, over DDS, and print what they recognise.
 
@@ -88,8 +85,7 @@ def command(
             "rate_hz": options.rate_hz or 0.0,
             "columns": ",".join(options.column_names),
             "topic": options.topic or "",
-            "baud": baud,
-            "host": host,
+            **connection,
         }
     live_view = output_format == "table" and not events and speed > 0 and sys.stdout.isatty()
     run_nodes(sensor, stages, TimelinePrinter(output_format, events), live_view, namespace, token)

@@ -9,28 +9,23 @@ from typing import Any
 import click
 
 from har_symbolic.activity.results import Event, Prediction, Timeline
-from har_symbolic.cli.console import note, print_csv_row, print_rows
+from har_symbolic.cli.console import note, option, print_csv_row, print_rows
+from har_symbolic.cli.options import option_group
 from har_symbolic.output import terminal_text
 
 _WINDOW_COLUMNS = ("start", "end", "label", "raw_label", "confidence")
 _EVENT_COLUMNS = ("time", "kind", "label", "details")
 _WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10}
 
-events_option = click.option(
+events_option = option(
     "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
 )
-_MODEL_OPTIONS = (
-    click.option(
-        "--model",
-        default="everyday",
-        show_default=True,
-        metavar="M",
-        help="A bundled model's name, or a model file.",
+model_options = option_group(
+    option(
+        "--model", default="everyday", metavar="M", help="A bundled model's name, or a model file."
     ),
-    click.option(
-        "--falls", default="falls", show_default=True, metavar="M", help="The falls model, or none."
-    ),
-    click.option(
+    option("--falls", default="falls", metavar="M", help="The falls model, or none."),
+    option(
         "--vote",
         type=click.IntRange(1, 99),
         metavar="N",
@@ -39,15 +34,8 @@ _MODEL_OPTIONS = (
 )
 
 
-def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add ``--model``, ``--falls`` and ``--vote``."""
-    for option in reversed(_MODEL_OPTIONS):
-        command = option(command)
-    return command
-
-
 def describe(event: Event) -> str:
-    """Interval out an event's details."""
+    """Format an event's details."""
     return " ".join(f"{key}={_rounded(value)}" for key, value in event.details.items())
 
 
@@ -81,7 +69,7 @@ class TimelinePrinter:
         self._row(row + ([self._script(prediction)] if self._script else []))
 
     def event(self, event: Event) -> None:
-        """Print one event, or keep it for the summary. A fall is always told at once."""
+        """Print one event, or keep it for the summary. A fall is always reported at once."""
         event = replace(event, time=round(event.time - self.origin, 3) + 0.0)
         self._events.append(event)
         if self._events_only and self._format != "json":

@@ -1,12 +1,12 @@
 """One read-only view of a folder or a zip. Nothing is ever unpacked to disk.
 
-A path may go on inside a zip, as in ``hapt.zip/RawData/labels.txt``.
+A path may continue inside a zip, as in ``hapt.zip/RawData/labels.txt``.
 """
 
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -17,7 +17,7 @@ from har_symbolic.errors import HarError, require
 MAX_FILES = 100_000
 MAX_EXPANDED_BYTES = 8 << 30
 MAX_EXPANSION = 200
-# A small file may be as repetitive as it likes: it cannot do harm.
+# Up to this size, any compression ratio is harmless.
 FREE_EXPANSION_BYTES = 16 << 20
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
@@ -33,7 +33,7 @@ class File:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """Open for reading. Damage met on the way is raised as ``HarError``."""
+        """Open for reading. A damaged file raises ``HarError``."""
         try:
             with self._entry[0].open(self._entry[1]) if self._entry else self.path.open("rb") as f:
                 yield f
@@ -56,7 +56,12 @@ def find_file(path: str | Path) -> File | None:
     if path.is_dir():
         return None
     files = list(list_files(path).values())
-    return files[0] if len(files) == 1 and files[0].path == path else None
+    return files[0] if names_one_file(path, files) else None
+
+
+def names_one_file(path: Path, files: Sequence[File]) -> bool:
+    """Tell whether ``path``, which lists as ``files``, is a file and not a folder or zip."""
+    return len(files) == 1 and files[0].path == path
 
 
 def list_files(path: str | Path) -> dict[str, File]:
@@ -69,7 +74,7 @@ def list_files(path: str | Path) -> dict[str, File]:
         return dict(sorted(_walk(path)))
     holder = next((place for place in (path, *path.parents) if place.exists()), path)
     if holder.is_file() and _is_zip(holder):
-        files = _zipped(File(holder, holder.stat().st_size), path)
+        files = list_zipped(File(holder, holder.stat().st_size), path)
         require(
             files or holder == path,
             f"{holder} holds no {path.relative_to(holder)}; list its files with: unzip -l {holder}",
@@ -78,11 +83,6 @@ def list_files(path: str | Path) -> dict[str, File]:
     require(holder == path and path.exists(), f"{path} does not exist; check the path")
     require(path.is_file(), f"{path} is not a regular file; save the data to a file first")
     return {path.name: File(path, path.stat().st_size)}
-
-
-def list_zipped(file: File) -> dict[str, File]:
-    """Return the files of a zip, which may itself lie in a zip."""
-    return _zipped(file, file.path)
 
 
 def check_expansion(path: Path, packed: int, expanded: int) -> None:
@@ -122,7 +122,8 @@ def _walk(folder: Path) -> Iterator[tuple[str, File]]:
                 yield path.relative_to(folder).as_posix(), File(path, path.stat().st_size)
 
 
-def _zipped(file: File, wanted: Path) -> dict[str, File]:
+def list_zipped(file: File, wanted: Path | None = None) -> dict[str, File]:
+    """Return the files of a zip, or those under ``wanted``. The zip may itself lie in a zip."""
     holder, outer = file.path, file._entry
     try:
         # It stays open for as long as one of its files is referred to.
@@ -133,7 +134,7 @@ def _zipped(file: File, wanted: Path) -> dict[str, File]:
     require(len(entries) <= MAX_FILES, f"{holder} holds over {MAX_FILES:,} files; split it")
     packed = outer[1].compress_size if outer else file.size
     check_expansion(holder, packed, sum(entry.file_size for entry in entries))
-    inside = wanted.relative_to(holder).parts
+    inside = wanted.relative_to(holder).parts if wanted else ()
     files = {}
     for entry in entries:
         parts = _checked_name(holder, entry).parts

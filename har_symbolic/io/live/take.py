@@ -70,7 +70,7 @@ class Take:
             self.duration_s, self._last_time = float(elapsed[fitting - 1]), rows.times[-1]
         return fitting == len(chunk.times)
 
-    def new_doubts(self) -> list[str]:
+    def new_warnings(self) -> list[str]:
         """Once the first seconds are in, say if they look wrong, before a session is wasted."""
         if not self._unchecked or self.duration_s < _CHECKED_S:
             return []
@@ -80,8 +80,10 @@ class Take:
         return [fault.advice for fault, failed in checks.items() if failed[0]][:1]
 
     def close(self) -> None:
-        """Finish the file."""
+        """Finish the file. One that could not take a single sample is removed."""
         with self._file:
+            if not self.samples:
+                self.path.unlink()
             os.fsync(self._file.fileno())
 
     def _append(self, lines: bytes) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,10 +28,8 @@ class Rows:
 
     def take(self, rows: Array | slice) -> "Rows":
         """Return some of the rows."""
-        labels, subjects = (
-            None if column is None else column[rows] for column in (self.labels, self.subjects)
-        )
-        return Rows(self.times[rows], self.values[rows], labels, subjects)
+        columns: list[Any] = [None if one is None else one[rows] for one in vars(self).values()]
+        return Rows(*columns)
 
 
 @dataclass(frozen=True)
@@ -119,7 +118,7 @@ class _Follower:
     def at(self, times: Floats) -> Floats:
         result = np.full((len(times), self._values.shape[1]), np.nan)
         timed = times[np.isfinite(times)]
-        # A median, so that one wild stamp cannot make it read or forget too much.
+        # A median, so that one outlying stamp cannot make it read or discard too much.
         end = float(np.median(timed[-5:])) if len(timed) else -np.inf
         while self._reached <= end + 5 and (rows := next(self._source, None)):
             self._add(rows, float(np.median(timed[:5])) - 5 if len(timed) else -np.inf)
