@@ -55,7 +55,7 @@ def start(folder: Path) -> Callable[[bytes], None]:
             path.write_bytes(content)
         options = _OPTIONS[sum(data[:1]) % len(_OPTIONS)]
         reading = open_recording(export if len(contents) > 1 else paths[0], options)
-        summary = summarise(reading.chunks, reading.doubts)
+        summary = summarise(reading.chunks, reading.ambiguities)
         json.dumps([asdict(summary), summary.rate_hz], allow_nan=False)
 
     return parse

@@ -18,7 +18,14 @@ _SLICES = 16
 
 
 def plot_telling_words(ax: "Axes", model: Model, label: str, count: int = 8) -> None:
-    """Draw the words of a bag model that most favour ``label`` over every other."""
+    """Draw the words of a bag model that most favour ``label`` over every other.
+
+    Parameters
+    ax : Axes. Where to draw.
+    model : Model. Of the method sax-vsm, boss or weasel.
+    label : str. One of its labels.
+    count : int, default=8. How many words.
+    """
     if not isinstance(model.head, BagHead):
         raise HarError(
             f"only sax-vsm, boss and weasel models have bags of words, and this is {model.method}"
@@ -37,7 +44,13 @@ def plot_telling_words(ax: "Axes", model: Model, label: str, count: int = 8) -> 
 
 
 def plot_evidence(ax: "Axes", model: Model, label: str) -> None:
-    """Draw what a ``dilated-sfa`` model finds in a typical ``label``, by signal and time scale."""
+    """Draw what a ``dilated-sfa`` model finds in a typical ``label``, by signal and time scale.
+
+    Parameters
+    ax : Axes. Where to draw.
+    model : Model. Of the method dilated-sfa.
+    label : str. One of its labels.
+    """
     typical = attribute_typical(model, label)
     evidence = typical.evidence.sum(axis=2)
     reach = float(np.abs(evidence).max()) or 1.0
@@ -57,9 +70,14 @@ def plot_attribution(
     label: str | None = None,
     by: Literal["signal", "scale", "time"] = "signal",
 ) -> None:
-    """Draw why a ``dilated-sfa`` model gives a (channels, time) window ``label``, or its best.
+    """Draw why a window gets a label. The bars add up to its log-odds; grey ones count against it.
 
-    The bars of each view add up to the same log-odds. Grey ones speak against the label.
+    Parameters
+    ax : Axes. Where to draw.
+    model : Model. Of the method dilated-sfa.
+    window : array, shape (channels, time). At the model's rate and length.
+    label : str, default=None. The label to explain, in place of the most probable.
+    by : str, default="signal". A bar for each ``signal``, ``scale`` or ``time``.
     """
     require(by in ("signal", "scale", "time"), f"by must be signal, scale or time, got {by!r}")
     found = attribute(model, window, label)
