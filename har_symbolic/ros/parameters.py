@@ -12,6 +12,7 @@ from rclpy.node import Node
 from har_symbolic.errors import HarError
 
 Settings = TypeVar("Settings")
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 def parameter(
@@ -44,8 +45,10 @@ class Parameters(Generic[Settings]):
         self._fields = {each.name: each for each in fields(settings)}  # type: ignore[arg-type]
         self._refused: dict[str, Any] = {}
         for name, each in self._fields.items():
-            override = node._parameter_overrides.get(name)
-            value = override.value if override else each.default
+            # Only a declaration reveals an override, so declare it first with no limits.
+            unlimited = ParameterDescriptor(dynamic_typing=True)
+            value = node.declare_parameter(name, each.default, unlimited).value
+            node.undeclare_parameter(name)
             try:
                 _typed(each, value)
             except HarError:
@@ -95,9 +98,6 @@ def _typed(each: Field[Any], value: Any) -> Any:
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (limits and not limits[0] <= value <= limits[1]):
-        wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}[
-            kind
-        ]
         span = f" from {limits[0]:g} to {limits[1]:g}" if limits else ""
-        raise HarError(f"the parameter {each.name} must be {wanted}{span}; got {value!r}")
+        raise HarError(f"the parameter {each.name} must be {_KINDS[kind]}{span}; got {value!r}")
     return value
