@@ -57,6 +57,16 @@ class SensorSettings:
         names = ("columns", "accel_unit", "gyro_unit", "scale", "topic")
         return ReadOptions(self.rate_hz or None, **{name: getattr(self, name) for name in names})
 
+    def chunks(self) -> Iterator[Recording]:
+        """Read a source that is not live."""
+        if self.source == SIMULATED:
+            from har_symbolic.io.simulated import simulate
+
+            return iter([simulate()])
+        from har_symbolic.io.read import stream_recording
+
+        return iter(stream_recording(self.source, self.read_options()))
+
 
 class SensorNode(Node):
     """Publishes one wearer's samples.
@@ -92,7 +102,7 @@ class SensorNode(Node):
                 token=token,
             )
         else:
-            self.replay = Replay(self._chunks, settings.loop, self._warn)
+            self.replay = Replay(settings.chunks, settings.loop, self._warn)
             progress = topics.PROGRESS
             self.create_subscription(progress.type, progress.name, self._on_progress, progress.qos)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -108,15 +118,6 @@ class SensorNode(Node):
         if self._live:
             self._live.close()
         super().destroy_node()
-
-    def _chunks(self) -> Iterator[Recording]:
-        if self.settings.source == SIMULATED:
-            from har_symbolic.io.simulated import simulate
-
-            return iter([simulate()])
-        from har_symbolic.io.read import stream_recording
-
-        return iter(stream_recording(self.settings.source, self.settings.read_options()))
 
     def _log(self, text: str) -> None:
         self.get_logger().warning(terminal_text(text))
