@@ -133,6 +133,8 @@ def _score_activities(
 def _score_falls(recordings: Sequence[Recording], model: Model) -> tuple[Scores, int]:
     rows, impacts = [], 0
     for recording in recordings:
+        missing = " ".join(name for name in model.channels if name not in recording.channels)
+        require(not missing, f"{where([recording.name])} lacks {missing}, which falls need")
         pipeline = Pipeline({FALLS: model}, recording.channels)
         alarm = bool(pipeline.push(recording.times, recording.samples).events)
         impacts += pipeline.stream.main.windows

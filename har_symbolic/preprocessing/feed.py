@@ -27,7 +27,7 @@ class Feed:
         self.windows = 0
         self.covered_s = 0.0
         """The time for which usable samples came."""
-        self._columns = columns_of(front.channels, channels)
+        self.columns = columns_of(front.channels, channels)
         self._resampler: Resampler | None = None
         self._last_us = -math.inf
 
@@ -48,7 +48,7 @@ class Feed:
         """Take rising stamps with no gap; ``usable`` marks the good values, unless all are."""
         parts = [(stamps_us, samples)]
         if usable is not None:
-            good = usable[:, self._columns].all(axis=1)
+            good = usable[:, self.columns].all(axis=1)
             stamps_us, samples = stamps_us[good], samples[good]
             gaps = np.flatnonzero(np.diff(stamps_us) > 1e6 * self.max_gap_s) + 1
             parts = list(zip(np.split(stamps_us, gaps), np.split(samples, gaps), strict=True))
@@ -70,4 +70,4 @@ class Feed:
             shared[key] = resampler, resampler.push(stamps_us, samples)
         self._resampler, even = shared[key]
         self.covered_s += len(even) / rate_hz
-        return self.state.push(even.take(self._columns, axis=1), stamps_us)
+        return self.state.push(even.take(self.columns, axis=1), stamps_us)

@@ -1,5 +1,6 @@
 """One wearer's raw stream, cleaned once and cut for each branch."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -146,15 +147,25 @@ class Stream:
     def _clean(self, times: Floats, samples: Floats, arrivals: Floats | None) -> list[Run]:
         if self._columns != list(range(samples.shape[1])):
             samples = samples.take(self._columns, axis=1)
-        timed = np.abs(times) < _LATEST_S
-        if not timed.all():
-            self.tally[Fault.INVALID] += int((~timed).sum())
-            times, samples = times[timed], samples[timed]
-            arrivals = None if arrivals is None else arrivals[timed]
+        good = np.abs(times) < _LATEST_S
+        if (usable := self._values.possible(samples)) is not None:
+            # A row stays if some branch can use it, unless a fuller one has the same stamp.
+            users = np.sum([usable[:, each.columns].all(axis=1) for each in self.feeds.values()], 0)
+            outdone = np.append((times[1:] == times[:-1]) & (users[1:] > users[:-1]), False)
+            self.tally[Fault.INVALID] += int((~good & usable.all(axis=1)).sum())
+            samples, good = np.where(usable, samples, np.nan), good & (users > 0) & ~outdone
+        elif not good.all():
+            self.tally[Fault.INVALID] += int((~good).sum())
+        if not good.all():
+            times, samples = times[good], samples[good]
+            arrivals = None if arrivals is None else arrivals[good]
         if not len(times):
             return []
         arrivals_us = None if arrivals is None else arrivals * 1e6
-        return self._order.push(*self._clock.push(np.rint(times * 1e6), samples, arrivals_us))
+        stamps, samples = self._clock.push(np.rint(times * 1e6), samples, arrivals_us)
+        if len(stamps) and not (alive := self._values.alive(stamps, samples)).all():
+            stamps, samples = stamps[alive], samples[alive]
+        return self._order.push(stamps, samples)
 
     def _cut(self, run: Run) -> Piece:
         stamps_us, samples, fresh = run
@@ -164,9 +175,7 @@ class Stream:
         if fresh and 0 < (input_hz := self.input_hz) < 1.1 / self.main.max_gap_s:
             self.tally[Fault.TOO_SLOW] += 1
             self.main.state.slow_hz = input_hz
-        usable = self._values.usable(stamps_us, samples)
-        if usable is not None:
-            samples = np.where(usable, samples, 0.0)
+        usable = ~np.isnan(samples) if math.isnan(samples.sum()) else None
         shared: Resampled = {}
         feeds = self.feeds.items()
         return Piece(

@@ -32,27 +32,21 @@ class ValueGuard:
         self._changed_us, self._repeats = 0.0, 0
         self._excess = 0
 
-    def usable(self, stamps_us: Floats, samples: Floats) -> Bools | None:
-        """Mark the values that are finite, within range and not frozen. None means all."""
-        usable = np.abs(samples) <= self._limits
-        rows: slice | Bools = slice(None)
-        if whole := usable.all():
+    def possible(self, samples: Floats) -> Bools | None:
+        """Mark the values that are finite and within range. None means all."""
+        within: Bools = np.abs(samples) <= self._limits
+        if within.all():
             self._excess = 0
-        else:
-            bad = ~usable.all(axis=1)
-            self._tally[Fault.INVALID] += int(bad.sum())
-            self._explain(samples[bad], usable[bad])
-            rows = np.asarray(usable[:, self._accelerometer].all(axis=1))
-        stamps_us = stamps_us[rows]
-        if self._accelerometer and len(stamps_us):
-            dead = self._dead(stamps_us, samples[rows])
-            if dead.any():
-                usable[np.arange(len(usable))[rows][dead, np.newaxis], self._accelerometer] = False
-                return usable
-        return None if whole else usable
+            return None
+        bad = ~within.all(axis=1)
+        self._tally[Fault.INVALID] += int(bad.sum())
+        self._explain(samples[bad], within[bad])
+        return within
 
-    def _dead(self, stamps_us: Floats, samples: Floats) -> Bools:
-        """Mark the rows whose acceleration is zero, or has not changed for a second."""
+    def alive(self, stamps_us: Floats, samples: Floats) -> Bools:
+        """Mark the rows whose acceleration is not zero and has changed within the last second."""
+        if not self._accelerometer:
+            return np.ones(len(samples), dtype=bool)
         axes = [samples[:, column] for column in self._accelerometer]
         same, zero = np.ones((2, len(samples)), dtype=bool)
         for axis, last in zip(axes, self._last, strict=True):
@@ -72,7 +66,7 @@ class ValueGuard:
         if dead.any():
             # One row of zeros is a glitch; it takes a second one to mean a dead sensor.
             self._tally[Fault.DEAD if same[dead].any() else Fault.INVALID] += int(dead.sum())
-        return dead
+        return ~dead
 
     def _explain(self, rows: Floats, within: Bools) -> None:
         """Name the likely cause once there are too many bad values for a glitch."""

@@ -1,5 +1,6 @@
 """All that a page says of a recording, gathered in one pass that keeps no samples."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -11,6 +12,7 @@ from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
 from har_symbolic.io.summary import Summary, summarise
 from har_symbolic.model.model import Model
+from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.recording import Recording
 from har_symbolic.report.trace import Trace
 from har_symbolic.runtime.branches import FALLS, Results, by_branch
@@ -108,16 +110,29 @@ class _Collector:
 
     def follow(self, chunks: Iterable[Recording]) -> Iterator[Recording]:
         """Recognise each chunk, and pass it on."""
+        first_s = last_s = seen_s = math.nan
         for chunk in chunks:
             self.warnings += chunk.warnings
+            if len(times := chunk.times[np.isfinite(chunk.times)]):
+                first_s, last_s = times[0] if math.isnan(first_s) else first_s, times[-1]
             for run, windows in self._pipeline.stream.cut(chunk.times, chunk.samples):
-                offset_s = self.trace.offset_s
+                if math.isnan(seen_s):
+                    self._add_dropped(run.stamps_us[0] / 1e6 - first_s)
+                offset_s, seen_s = self.trace.offset_s, run.stamps_us[-1] / 1e6
                 self.trace.push(run)
                 if self.trace.offset_s != offset_s:  # What is still open is on the old clock.
                     self._keep(self._pipeline.finish(), offset_s)
                 self._keep(self._pipeline.push_windows(windows), self.trace.offset_s)
             yield chunk
         self._keep(self._pipeline.finish(), self.trace.offset_s)
+        self._add_dropped(last_s - (first_s if math.isnan(seen_s) else seen_s))
+
+    def _add_dropped(self, seconds: float) -> None:
+        """Count time at either end in which every sample was dropped, if there were enough."""
+        stream = self._pipeline.stream
+        dropped = stream.tally[Fault.INVALID] + stream.tally[Fault.DEAD]
+        if 0 < seconds <= dropped * stream.main.max_gap_s:
+            self.trace.duration_s += float(seconds)
 
     def intervals(self) -> list[Interval]:
         """Fill the time between bouts: uncertain where a window covered it, and else unknown."""

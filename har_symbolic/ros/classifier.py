@@ -65,10 +65,9 @@ class _Classifier(Wearer):
         self._input.listen()
 
     def _classify(self, branch: str, packet: Packet) -> None:
-        if packet.sequence != self._sequences.get(branch):
-            self._tell(self._pipeline.finish(branch))
+        lost = packet.sequence != self._sequences.get(branch)
         symbols = {name: array[np.newaxis] for name, array in packet.arrays.items()}
-        self._tell(self._pipeline.push_symbols(branch, [packet.span], symbols))
+        self._tell(self._pipeline.push_symbols(branch, [packet.span], symbols, lost))
         self._sequences[branch], self._heard[branch] = packet.sequence + 1, self.node.timeouts.now()
 
     def tick(self, now: float) -> None:

@@ -61,10 +61,15 @@ class Pipeline:
             self.branches[name].push(window, results)
         return results
 
-    def push_symbols(self, name: str, spans: Sequence[Span], symbols: Symbols) -> Results:
-        """Take the symbols of one branch's next windows."""
+    def push_symbols(
+        self, name: str, spans: Sequence[Span], symbols: Symbols, after_loss: bool = False
+    ) -> Results:
+        """Take the symbols of one branch's next windows. If they are refused, nothing changes."""
         results, branch = Results([], []), self.branches[name]
-        for window in branch.model.score(spans, symbols):
+        windows = branch.model.score(spans, symbols)
+        if after_loss:
+            branch.close(results)
+        for window in windows:
             branch.push(window, results)
         return results
 
@@ -77,11 +82,11 @@ class Pipeline:
             self.branches[name].wait(silent_s, results)
         return results
 
-    def finish(self, *names: str) -> Results:
-        """Settle what still waits, in all branches or the named ones. Input may then go on."""
+    def finish(self) -> Results:
+        """Settle what still waits. Input may then go on."""
         results = Results([], [])
-        for name in names or self.branches:
-            self.branches[name].close(results)
+        for branch in self.branches.values():
+            branch.close(results)
         return results
 
     def _score(self, name: str, batches: list[Windows]) -> list[tuple[str, ScoredWindow]]:
