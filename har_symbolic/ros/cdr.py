@@ -9,8 +9,9 @@ import struct
 from har_symbolic.errors import HarError, require
 
 _WORDS = struct.Struct(">I"), struct.Struct("<I")
-_word = _WORDS[1].pack
 _STAMP = struct.Struct("<4siI")
+word = _WORDS[1].pack
+"""Write an unsigned number. A byte between two words is written the same way."""
 
 
 def header(time_s: float, frame_id: str) -> bytes:
@@ -20,15 +21,10 @@ def header(time_s: float, frame_id: str) -> bytes:
     return padded(stamp + string(frame_id))
 
 
-def word(number: int) -> bytes:
-    """Write an unsigned number. A byte between two words is written the same way."""
-    return _word(number)
-
-
 def string(text: str) -> bytes:
     """Write text."""
     data = text.replace("\0", "").encode(errors="replace")
-    return _word(len(data) + 1) + data + b"\0"
+    return word(len(data) + 1) + data + b"\0"
 
 
 def padded(part: bytes) -> bytes:

@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from std_msgs.msg import Bool, String
@@ -14,16 +13,14 @@ from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
 from har_symbolic.ros.messages import FRAME, Packet, encode_event, encode_marker, encode_state
-from har_symbolic.ros.packet_input import PacketInput
+from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.parameters import parameter
 from har_symbolic.ros.stage_node import StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
-from har_symbolic.ros.wearer import Wearer
 from har_symbolic.runtime.branches import FALLS, Results, WearerState
 from har_symbolic.runtime.pipeline import Pipeline
 
 _REPEAT_S = 1.0
-_LINGER_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -36,46 +33,42 @@ class ClassifierSettings(StageSettings):
     marker_frame: str = parameter(FRAME, "The frame of the text marker for RViz.", live=True)
 
 
-class _Classifier(Wearer):
+class _Classifier(PacketWearer):
     stage = 2
+    sources, upstream = topics.SYMBOLS, "symbolic"
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
         self._activity, self._state = self.advertise(topics.ACTIVITY), self.advertise(topics.STATE)
         self._events, self._fallen = self.advertise(topics.EVENTS), self.advertise(topics.FALLEN)
         self._marker = self.advertise(topics.MARKER)
-        self._input = PacketInput(self, topics.SYMBOLS, "symbolic", self._classify)
         self._pipeline = Pipeline(node.models)
         self._told_fallen: bool | None = None
         self._event_id = 0
         self._sequences: dict[str, int] = {}
-        self._heard: dict[str, Moment] = {}
+        self._labelled: dict[str, Moment] = {}
         self._said = -math.inf
         self._publish(Prediction(0.0, 0.0, UNKNOWN, UNKNOWN, 0.0))
 
     def load(self) -> None:
         # A wearer who is down stays down, unless falls are turned off.
         state = self._pipeline.state if FALLS in self.node.models else WearerState()
-        self._pipeline = Pipeline(
-            self.node.models, vote=self.node.settings.vote or None, state=state
-        )
+        vote = self.node.settings.vote or None
+        self._pipeline = Pipeline(self.node.models, vote=vote, state=state)
         self._tell(Results([], []))
 
-    def listen(self) -> None:
-        self._input.listen()
-
-    def _classify(self, branch: str, packet: Packet) -> None:
+    def handle(self, branch: str, packet: Packet) -> None:
         if packet.sequence != self._sequences.get(branch):
             self._tell(self._pipeline.finish(branch))
         symbols = {name: array[np.newaxis] for name, array in packet.arrays.items()}
         self._tell(self._pipeline.push_symbols(branch, [packet.span], symbols))
-        self._sequences[branch], self._heard[branch] = packet.sequence + 1, self.node.timeouts.now()
+        self._sequences[branch] = packet.sequence + 1
+        self._labelled[branch] = self.node.timeouts.now()
 
     def tick(self, now: float) -> None:
-        for branch in self._heard.keys() & self.node.models.keys():
-            self._tell(
-                self._pipeline.wait(self.node.timeouts.elapsed_s(self._heard[branch]), branch)
-            )
+        for branch in self._labelled.keys() & self.node.models.keys():
+            silent_s = self.node.timeouts.elapsed_s(self._labelled[branch])
+            self._tell(self._pipeline.wait(silent_s, branch))
         if now - self._said >= _REPEAT_S:
             self._repeat()
 
@@ -109,25 +102,18 @@ class _Classifier(Wearer):
             self._event_id = max(self._event_id + 1, time.time_ns() // 1000)
             self._events.publish(encode_event(event, self._event_id))
 
-    def counts(self) -> tuple[int, tuple[int, ...]]:
-        return 0, self._input.packets
-
     def health(self, now: float) -> Health:
-        health = self._input.health(now)
+        health = super().health(now)
         return health._replace(values={**health.values, "activity": self._latest.label})
 
 
 class ClassifierNode(StageNode):
     """Labels each wearer's symbols, and says ``unknown`` when it cannot."""
 
+    node_name = "classifier"
     settings_type = ClassifierSettings
     wearer_type = _Classifier
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__("classifier", **options)
+    linger_s = 0.3
 
     def check(self, settings: ClassifierSettings, models: dict[str, Model]) -> None:
         Pipeline(models, vote=settings.vote or None)
-
-    def linger(self) -> None:
-        time.sleep(_LINGER_S)

@@ -52,11 +52,8 @@ class FlowControl:
         if now - self._moved > _STALL_S:
             # All are alive, yet nothing moves: the rest was lost or refused, and will not come.
             self._unhandled, self._written_off = 0, self._stages[0][1].packets
-        return (
-            0
-            if self._behind() > _PACKETS_IN_FLIGHT
-            else max(0, _SAMPLES_IN_FLIGHT - self._unhandled)
-        )
+        behind = self._behind() > _PACKETS_IN_FLIGHT
+        return 0 if behind else max(0, _SAMPLES_IN_FLIGHT - self._unhandled)
 
     def drained(self, now: float) -> bool:
         """Whether everything sent has come out at the far end."""

@@ -79,9 +79,8 @@ def explain_silence(node: Node, subscription: Any, silent_s: float | None, fix: 
     topic = subscription.topic_name
     lead = "no data yet on" if silent_s is None else f"no messages for {silent_s:.0f} s on"
     publishers = node.get_publishers_info_by_topic(topic)
-    causes = _mismatches(subscription, publishers) or [
-        fix if publishers else f"nothing publishes there; {fix}"
-    ]
+    fix = fix if publishers else f"nothing publishes there; {fix}"
+    causes = _mismatches(subscription, publishers) or [fix]
     return f"{lead} {topic}: {'; '.join(causes)}"
 
 

@@ -2,30 +2,28 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
+from typing import ClassVar
 
 from har_symbolic.errors import HarError
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, explain_silence
 from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, decode_packet
+from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
 from har_symbolic.runtime.branches import ACTIVITY, BRANCHES
 
 
-class PacketInput:
-    """Receives one wearer's packets for each branch, and hands the good ones to ``handle``."""
+class PacketWearer(Wearer):
+    """Receives each branch's packets from the ``upstream`` node, and handles the good ones."""
 
-    def __init__(
-        self,
-        wearer: Wearer,
-        sources: Mapping[str, topics.Topic],
-        upstream: str,
-        handle: Callable[[str, Packet], None],
-    ) -> None:
-        self._wearer, self._sources, self._upstream = wearer, sources, upstream
-        self._handle = handle
+    sources: ClassVar[Mapping[str, topics.Topic]]
+    upstream: ClassVar[str]
+
+    def __init__(self, node: StageNode, namespace: str) -> None:
+        super().__init__(node, namespace)
         self._counts: Counter[str] = Counter(received=0, refused=0, wrong_model=0, lost=0)
         self._meter = RateMeter()
         self._next: dict[str, int] = {}
@@ -33,16 +31,18 @@ class PacketInput:
         self._latency_s = 0.0
         self._trouble: dict[str, tuple[float, Health]] = {}
 
-    @property
-    def packets(self) -> tuple[int, ...]:
-        """Each branch's next sequence number."""
-        return tuple(self._next.get(name, 0) for name in self._sources)
+    def handle(self, branch: str, packet: Packet) -> None:
+        """Do this node's work on one packet."""
+        raise NotImplementedError
+
+    def counts(self) -> tuple[int, tuple[int, ...]]:
+        return 0, tuple(self._next.get(name, 0) for name in self.sources)
 
     def listen(self) -> None:
         """Subscribe. What was sent while we did not listen is not lost."""
         self._next, self._heard = {}, {}
-        for branch, source in self._sources.items():
-            self._wearer.subscribe(source, partial(self._receive, branch))
+        for branch, source in self.sources.items():
+            self.subscribe(source, partial(self._receive, branch))
 
     def health(self, now: float) -> Health:
         """Say how the input stands, the worst news first."""
@@ -52,15 +52,13 @@ class PacketInput:
             "latency_ms": round(1e3 * self._latency_s, 2),
         }
         recent = [health for until, health in self._trouble.values() if now < until]
-        node = self._wearer.node
         if recent:
-            worst = max(recent, key=lambda health: health.level)
-            return worst._replace(values=values)
-        heard, due_s = self._heard.get(ACTIVITY), node.models[ACTIVITY].front.period_s
-        if heard is None or node.timeouts.elapsed_s(heard) > due_s + SILENCE_S:
+            return max(recent, key=lambda health: health.level)._replace(values=values)
+        heard, due_s = self._heard.get(ACTIVITY), self.node.models[ACTIVITY].front.period_s
+        if heard is None or self.node.timeouts.elapsed_s(heard) > due_s + SILENCE_S:
             silent_s = None if heard is None else now - heard.wall
-            fix = f"see the diagnostics of the {self._upstream} node"
-            text = explain_silence(node, self._wearer.subscriptions[0], silent_s, fix)
+            fix = f"see the diagnostics of the {self.upstream} node"
+            text = explain_silence(self.node, self.subscriptions[0], silent_s, fix)
             return Health(STALE, text, values)
         return Health(OK, "ok", values)
 
@@ -69,36 +67,35 @@ class PacketInput:
         try:
             packet = decode_packet(raw)
             if self._is_ours(branch, packet):
-                self._handle(branch, packet)
+                self.handle(branch, packet)
                 self._latency_s = time.time() - packet.received
         except (HarError, LookupError, ValueError, TypeError) as error:
-            topic = self._wearer.subscriptions[list(self._sources).index(branch)].topic_name
+            topic = self.subscriptions[list(self.sources).index(branch)].topic_name
             text = f"refused a message on {topic}: {error}; find what else publishes there"
             self._note("refused", WARN, text)
-        self._wearer.tell_progress()
+        self.tell_progress()
 
     def _is_ours(self, branch: str, packet: Packet) -> bool:
         expected, self._next[branch] = self._next.get(branch), packet.sequence + 1
-        node = self._wearer.node
-        if branch not in node.models:
+        if branch not in self.node.models:
             return False  # That branch is off in this node.
-        if packet.model_id != node.model_ids[branch]:
+        if packet.model_id != self.node.model_ids[branch]:
             parameter = BRANCHES[branch].parameter
             text = (
-                f"different models: the {self._upstream} node uses {packet.model_id}, and this one "
-                f"{node.model_ids[branch]} ({getattr(node.settings, parameter)}); "
+                f"different models: the {self.upstream} node uses {packet.model_id}, and this one "
+                f"{self.node.model_ids[branch]} ({getattr(self.node.settings, parameter)}); "
                 f"give all three nodes the same {parameter}"
             )
             self._note("wrong_model", ERROR, text, kind=f"model {branch}")
             return False
         self._trouble.pop(f"model {branch}", None)
         if expected is not None and packet.sequence > expected:
-            text = f"messages from the {self._upstream} node were lost; check the network and load"
+            text = f"messages from the {self.upstream} node were lost; check the network and load"
             self._note("lost", WARN, text, packet.sequence - expected)
-        if packet.falls_id != node.falls_id:
+        if packet.falls_id != self.node.falls_id:
             text = "falls are not detected: the nodes differ in falls; give all three the same"
             self._trouble["falls"] = time.monotonic() + LINGER_S, Health(ERROR, text)
-        self._heard[branch] = node.timeouts.now()
+        self._heard[branch] = self.node.timeouts.now()
         return True
 
     def _note(self, counter: str, level: int, text: str, count: int = 1, kind: str = "") -> None:

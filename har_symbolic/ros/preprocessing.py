@@ -4,10 +4,8 @@ import math
 import re
 import struct
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -82,7 +80,7 @@ class _Preprocessor(Wearer):
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
-        self._publishers = {name: self.advertise(topic) for name, topic in topics.WINDOWS.items()}
+        self.outputs = {name: self.advertise(topic) for name, topic in topics.WINDOWS.items()}
         self._sequences = dict.fromkeys(BRANCHES, 0)
         self._resets = -1
         self._handled = 0
@@ -145,7 +143,7 @@ class _Preprocessor(Wearer):
         packet = Packet(
             span, self._sequences[branch], model_id, began, {"samples": window}, self.node.falls_id
         )
-        self._publishers[branch].publish(encode_packet(packet))
+        self.outputs[branch].publish(encode_packet(packet))
         self._sequences[branch] += 1
         self._unfilled = None
         self._resets = max(self._resets, span.resets)
@@ -167,9 +165,6 @@ class _Preprocessor(Wearer):
         if not front.segmenter.period or self._unfilled is None:
             return False
         return self.node.timeouts.elapsed_s(self._unfilled) > front.window_s + TICK_S + SILENCE_S
-
-    def outputs(self) -> Sequence[Any]:
-        return list(self._publishers.values())
 
     def counts(self) -> tuple[int, tuple[int, ...]]:
         return self._handled, tuple(self._sequences.values())
@@ -193,9 +188,8 @@ class _Preprocessor(Wearer):
             text = explain_silence(self.node, self.subscriptions[0], silent_s, fix)
             return Health(STALE, text, values)
         if not faults:
-            return (
-                Health(WARN, _STARVED, values) if self._is_starved() else Health(OK, "ok", values)
-            )
+            level, text = (WARN, _STARVED) if self._is_starved() else (OK, "ok")
+            return Health(level, text, values)
         branch, fault = faults[0]
         level = ERROR if branch == ACTIVITY and fault in _ERRORS else WARN
         return Health(level, stream.advice(fault, branch), values)
@@ -213,11 +207,9 @@ class _Preprocessor(Wearer):
 class PreprocessingNode(StageNode):
     """Cleans, resamples, filters and windows each wearer's Imu stream."""
 
+    node_name = "preprocessing"
     settings_type = PreprocessingSettings
     wearer_type = _Preprocessor
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__("preprocessing", **options)
 
     def check(self, settings: PreprocessingSettings, models: dict[str, Model]) -> None:
         check_topic(settings.imu_topic)

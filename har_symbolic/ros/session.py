@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from har_symbolic.errors import HarError
@@ -11,8 +11,8 @@ _SLICE_S = 0.2
 
 
 @contextmanager
-def ros_session(arguments: Sequence[str] = ()) -> Iterator[Any]:
-    """Yield a context of its own, which rclpy's signal handlers do not shut down."""
+def spinner(arguments: Sequence[str] = ()) -> Iterator["Spinner"]:
+    """Yield a ``Spinner`` in its own context, which rclpy's signal handlers do not shut down."""
     try:
         import rclpy
         from rclpy.signals import SignalHandlerOptions
@@ -32,7 +32,8 @@ def ros_session(arguments: Sequence[str] = ()) -> Iterator[Any]:
         reason = " ".join(str(error).split()).split(", at ")[0]
         raise HarError(f"ROS did not start: {reason}; check the ROS arguments") from error
     try:
-        yield context
+        with closing(Spinner(context)) as nodes:
+            yield nodes
     finally:
         context.try_shutdown()
 
@@ -87,17 +88,6 @@ class Spinner:
         self._executor.shutdown()
         while self._nodes:
             self._nodes.pop().destroy_node()
-
-
-@contextmanager
-def spinner(arguments: Sequence[str] = ()) -> Iterator[Spinner]:
-    """Yield a ``Spinner`` in a session of its own."""
-    with ros_session(arguments) as context:
-        nodes = Spinner(context)
-        try:
-            yield nodes
-        finally:
-            nodes.close()
 
 
 def check_topic(name: str) -> None:

@@ -53,12 +53,15 @@ class StageSettings:
 class StageNode(LifecycleNode):
     """A lifecycle node that holds a ``wearer_type`` for each wearer."""
 
+    node_name: ClassVar[str]
     settings_type: ClassVar[type[StageSettings]] = StageSettings
     wearer_type: ClassVar[type]
+    linger_s: ClassVar[float] = 0.0
+    """The time that last messages get to arrive, before their publishers go."""
     settings: Any
 
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, **options)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(self.node_name, **options)
         self.models: dict[str, Model] = {}
         self.model_ids: dict[str, str] = {}
         self.wearers: list[Any] = []
@@ -114,9 +117,6 @@ class StageNode(LifecycleNode):
         self._release()
         super().destroy_node()
 
-    def linger(self) -> None:
-        """Give last messages the time to arrive, before their publishers go."""
-
     def _attempt(self, step: Callable[[], None], undo: Callable[[], None]) -> Any:
         try:
             step()
@@ -159,7 +159,7 @@ class StageNode(LifecycleNode):
     def _release(self) -> None:
         self._deactivate()
         if self.wearers:
-            self.linger()
+            time.sleep(self.linger_s)
         self.wearers, self.models = [], {}
         for publisher in [each for each in self.publishers if each not in self._own_publishers]:
             self.destroy_publisher(publisher)
@@ -231,10 +231,8 @@ class StageNode(LifecycleNode):
         for name, kind in BRANCHES.items():
             chosen = getattr(self.settings, kind.parameter)
             models[kind.parameter] = chosen if name in self.models else "none"
-        healths = {wearer.name: wearer.health(time.monotonic()) for wearer in self.wearers}
-        self.reporter.report(
-            {
-                name: each._replace(values={**each.values, **models})
-                for name, each in healths.items()
-            }
-        )
+        healths = {}
+        for wearer in self.wearers:
+            level, text, values = wearer.health(time.monotonic())
+            healths[wearer.name] = Health(level, text, {**values, **models})
+        self.reporter.report(healths)

@@ -1,8 +1,6 @@
 """The symbolic node: windows in; symbols, words and icons out."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,31 +8,26 @@ from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError
 from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
-from har_symbolic.ros.health import Health
 from har_symbolic.ros.messages import Packet, Words, encode_icon, encode_packet, encode_words
-from har_symbolic.ros.packet_input import PacketInput
+from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.stage_node import StageNode
-from har_symbolic.ros.wearer import Wearer
 from har_symbolic.runtime.branches import ACTIVITY
 
 
-class _WindowEncoder(Wearer):
+class _WindowEncoder(PacketWearer):
     stage = 1
+    sources, upstream = topics.WINDOWS, "preprocessing"
 
     def __init__(self, node: StageNode, namespace: str) -> None:
         super().__init__(node, namespace)
-        self._publishers = {name: self.advertise(topic) for name, topic in topics.SYMBOLS.items()}
+        self.outputs = {name: self.advertise(topic) for name, topic in topics.SYMBOLS.items()}
         self._words, self._icon = self.advertise(topics.WORDS), self.advertise(topics.ICON)
-        self._input = PacketInput(self, topics.WINDOWS, "preprocessing", self._encode)
 
-    def listen(self) -> None:
-        self._input.listen()
-
-    def _encode(self, branch: str, packet: Packet) -> None:
+    def handle(self, branch: str, packet: Packet) -> None:
         model = self.node.models[branch]
         window = _window(packet, model)
         symbols = {name: array[0, ...] for name, array in model.encode(window[np.newaxis]).items()}
-        self._publishers[branch].publish(encode_packet(replace(packet, arrays=symbols)))
+        self.outputs[branch].publish(encode_packet(replace(packet, arrays=symbols)))
         if branch == ACTIVITY and self._words.get_subscription_count():
             spelled = model.glossary.sax_words(window), model.glossary.sfa_words(window)
             words = [Words(*row) for row in zip(model.channels, *spelled, strict=True)]
@@ -42,23 +35,12 @@ class _WindowEncoder(Wearer):
         if branch == ACTIVITY and self._icon.get_subscription_count():
             self._icon.publish(encode_icon(packet.span.end, model.glossary.image(window)))
 
-    def outputs(self) -> Sequence[Any]:
-        return list(self._publishers.values())
-
-    def counts(self) -> tuple[int, tuple[int, ...]]:
-        return 0, self._input.packets
-
-    def health(self, now: float) -> Health:
-        return self._input.health(now)
-
 
 def _window(packet: Packet, model: Model) -> Floats:
     window, segmenter = packet.arrays.get("samples", np.empty(0)), model.front.segmenter
     shortest = segmenter.longest if segmenter.period else 2
-    if (
-        window.shape[:-1] != (len(model.channels),)
-        or not shortest <= window.shape[1] <= segmenter.longest
-    ):
+    channels_fit = window.shape[:-1] == (len(model.channels),)
+    if not (channels_fit and shortest <= window.shape[1] <= segmenter.longest):
         raise HarError(f"its samples have the shape {window.shape}, which the model does not take")
     return window.astype(np.float64, copy=False)
 
@@ -66,7 +48,5 @@ def _window(packet: Packet, model: Model) -> Floats:
 class SymbolicNode(StageNode):
     """Encodes each wearer's windows."""
 
+    node_name = "symbolic"
     wearer_type = _WindowEncoder
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__("symbolic", **options)

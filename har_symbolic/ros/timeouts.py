@@ -29,9 +29,8 @@ class Timeouts:
 
     def tick(self, now: float) -> None:
         """Advance to the monotonic time ``now``."""
-        following = self._node.get_parameter("use_sim_time").value and self._node.count_publishers(
-            "/clock"
-        )
+        simulated = self._node.get_parameter("use_sim_time").value
+        following = simulated and self._node.count_publishers("/clock")
         simulated_ns = self._node.get_clock().now().nanoseconds if following else 0
         step_s = now - self._ticked.wall
         if simulated_ns and self._simulated_ns:

@@ -1,6 +1,6 @@
 """A node's part that serves one wearer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from rclpy.node import Node
@@ -23,6 +23,7 @@ class Wearer:
         self.node, self._namespace = node, namespace
         self.name = node.resolve_topic_name(namespace) if namespace else node.get_namespace()
         self.subscriptions: list[Any] = []
+        self.outputs: dict[str, Any] = {}  # By branch, the publishers that the next node needs.
         self._replaying = False
         self._progress = self.advertise(topics.PROGRESS)
 
@@ -48,7 +49,7 @@ class Wearer:
             self._replaying = bool(self._progress.get_subscription_count())
         if self._replaying:
             inputs = all(_publishers(self.node, each) for each in self.subscriptions)
-            ready = inputs and all(each.get_subscription_count() for each in self.outputs())
+            ready = inputs and all(each.get_subscription_count() for each in self.outputs.values())
             self._progress.publish(encode_progress(Progress(self.stage, ready, *self.counts())))
 
     def load(self) -> None:
@@ -63,10 +64,6 @@ class Wearer:
 
     def tick(self, now: float) -> None:
         """Do what the passing of (monotonic) time calls for."""
-
-    def outputs(self) -> Sequence[Any]:
-        """Return the publishers that the next node needs."""
-        return ()
 
     def counts(self) -> tuple[int, tuple[int, ...]]:
         """Return ``samples`` and ``packets`` of ``Progress``."""
