@@ -87,11 +87,8 @@ def _write(chunks: Iterable[Recording], path: Path, kind: str, labelled: bool) -
 
 def _check_is_only_a_bag(folder: Path) -> None:
     entries = set(folder.iterdir()) if folder.is_dir() else set()
-    parts = {
-        entry
-        for entry in entries
-        if entry.is_file() and {SUFFIXES["bag"], SUFFIXES["mcap"]} & set(entry.suffixes)
-    }
+    suffixes = {SUFFIXES["bag"], SUFFIXES["mcap"]}
+    parts = {entry for entry in entries if entry.is_file() and suffixes & set(entry.suffixes)}
     require(
         not entries or entries - parts == {folder / METADATA},
         f"{folder} holds other things than a bag, so it is not replaced; choose another path",

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from har_symbolic.errors import HarError, require
+from har_symbolic.errors import require
 from har_symbolic.recording import ACCELEROMETER, GRAVITY, GYROSCOPE
 
 ACCEL_UNITS = {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
@@ -93,8 +93,7 @@ def _unit(value: str | None, units: Mapping[str, float], option: str) -> str | N
         return None
     unit = str(value).strip().lower()
     unit = _SPELLINGS.get(unit, unit)
-    if unit not in units:
-        raise HarError(f"{option} must be one of {', '.join(units)}; got {value!r}")
+    require(unit in units, f"{option} must be one of {', '.join(units)}; got {value!r}")
     return unit
 
 

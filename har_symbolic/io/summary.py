@@ -1,6 +1,6 @@
 """What a recording holds, measured chunk by chunk so that its length does not matter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -100,27 +100,21 @@ def _sensor_warnings(summary: Summary, opening: Floats, frozen: dict[str, bool])
     return [warning for warning in warnings if warning]
 
 
-def _clock_warnings(summary: Summary) -> list[str]:
-    checks = (
-        (
-            0 < summary.rate_hz < 0.98 * SLOWEST_HZ,
+def _clock_warnings(summary: Summary) -> Iterator[str]:
+    if 0 < summary.rate_hz < 0.98 * SLOWEST_HZ:
+        yield (
             f"{summary.rate_hz:.3g} Hz is too slow for the bundled models, which need "
-            f"{SLOWEST_HZ:g} Hz; raise the sensor's rate, or train a model at this rate",
-        ),
-        (not summary.rate_hz, "the times do not advance; give the rate with --rate"),
-        (
-            summary.gaps,
-            f"gaps in time: {summary.gaps:,}, the longest of {summary.longest_gap_s:.3g} s; "
-            "no window spans one",
-        ),
-        (
-            summary.rate_hz and (summary.repeated or summary.backward),
+            f"{SLOWEST_HZ:g} Hz; raise the sensor's rate, or train a model at this rate"
+        )
+    if not summary.rate_hz:
+        yield "the times do not advance; give the rate with --rate"
+    if summary.gaps:
+        longest = f"the longest of {summary.longest_gap_s:.3g} s"
+        yield f"gaps in time: {summary.gaps:,}, {longest}; no window spans one"
+    if summary.rate_hz and (summary.repeated or summary.backward):
+        yield (
             f"times that do not advance: {summary.repeated:,} repeat the one before and "
-            f"{summary.backward:,} go back; if the rate is steady, --rate replaces them all",
-        ),
-        (
-            summary.invalid,
-            f"rows with a missing or infinite value: {summary.invalid:,}; recognition drops them",
-        ),
-    )
-    return [warning for found, warning in checks if found]
+            f"{summary.backward:,} go back; if the rate is steady, --rate replaces them all"
+        )
+    if summary.invalid:
+        yield f"rows with a missing or infinite value: {summary.invalid:,}; recognition drops them"

@@ -61,10 +61,8 @@ def _share_gyro_unit(sources: list[_Source], options: ReadOptions) -> None:
     """A recording of sitting still does not show its gyroscope's unit, but the others may."""
     guesses = {source.gyro_guess for source in sources}
     if {"deg/s", "rad/s"} <= guesses:
-        message = "some files seem to have rotation in deg/s and others in rad/s"
-        warnings.warn(
-            f"{message}; if all have one unit, give --gyro-unit", HarWarning, stacklevel=2
-        )
+        mixed = "some files seem to have rotation in deg/s and others in rad/s"
+        warnings.warn(f"{mixed}; if all have one unit, give --gyro-unit", HarWarning, stacklevel=2)
     elif "deg/s" in guesses:
         degrees = replace(options, gyro_unit="deg/s")
         for one in sources:

@@ -6,8 +6,6 @@ from har_symbolic.errors import HarError
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.recording import Recording
 
-__all__ = ["LiveSource", "is_live", "open_live"]
-
 
 class LiveSource(Protocol):
     """A sensor that is being listened to."""

@@ -82,10 +82,8 @@ class LineDecoder:
         return run[1:] if may_be_cut and not _steady(run, layout) else run
 
     def _layout_of(self, count: int) -> tuple[str, ...]:
-        named = self._columns or self._header
-        if named:
-            return named if len(named) == count else ()
-        return LAYOUTS.get(count, ())
+        layout = self._columns or self._header or LAYOUTS.get(count, ())
+        return layout if len(layout) == count else ()
 
     def _read_header(self, cells: list[bytes]) -> None:
         names = tuple(cell.decode("latin-1").lower() for cell in cells)

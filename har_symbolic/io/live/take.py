@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from har_symbolic.arrays import Floats
-from har_symbolic.errors import HarError
+from har_symbolic.errors import HarError, require
 from har_symbolic.io.write_csv import csv_header, csv_rows, file_name
 from har_symbolic.preprocessing.physics import failed_checks
 from har_symbolic.recording import Bout, Recording
@@ -26,8 +27,7 @@ def take_folder(root: Path, subject: str, label: str) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise HarError(f"cannot create {folder}: {error.strerror}; choose another --out") from error
-    if not os.access(folder, os.W_OK):
-        raise HarError(f"cannot write in {folder}; choose another --out")
+    require(os.access(folder, os.W_OK), f"cannot write in {folder}; choose another --out")
     return folder
 
 
@@ -44,11 +44,9 @@ class Take:
         for number in count(1):
             ending = f"-{number}.csv" if number > 1 else ".csv"
             self.path = folder / (time.strftime("%Y%m%d-%H%M%S") + ending)
-            try:
+            with suppress(FileExistsError):
                 self._file = self.path.open("xb", buffering=0)
                 break
-            except FileExistsError:
-                continue
         self._header = csv_header(self._template, labelled=True)
 
     def add(self, chunk: Recording, limit_s: float) -> bool:

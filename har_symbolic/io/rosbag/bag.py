@@ -112,10 +112,8 @@ def _parts(bag: Bag, files: list[File]) -> list[File]:
 def _listed_files(metadata: File) -> list[str]:
     try:
         content = YAML(typ="safe").load(metadata.read(_MAX_METADATA_BYTES))
-        return [
-            Path(name).name
-            for name in content["rosbag2_bagfile_information"]["relative_file_paths"]
-        ]
+        names = content["rosbag2_bagfile_information"]["relative_file_paths"]
+        return [Path(name).name for name in names]
     except (YAMLError, KeyError, TypeError, ValueError, RecursionError):
         return []
 

@@ -85,11 +85,8 @@ def _split_alike(messages: Sequence[bytes]) -> tuple[Floats, Floats, Bools] | No
     words = np.frombuffer(joined, "<i4").reshape(len(messages), -1)
     frames = set(words[:, 3].tolist())
     at = 16 + max(frames) + (4 - 16 - max(frames)) % 8
-    if (
-        len(frames) > 1
-        or set(words[:, 0].tolist()) != {0x100}
-        or not 20 <= at <= size - _BODY_BYTES
-    ):
+    little_endian = set(words[:, 0].tolist()) == {0x100}
+    if len(frames) > 1 or not little_endian or not 20 <= at <= size - _BODY_BYTES:
         return None
     doubles = np.ndarray((len(messages), DOUBLES), "<f8", joined, at, (size, 8))
     return words[:, 1] + words[:, 2].view("<u4") * 1e-9, doubles, np.ones(len(messages), dtype=bool)

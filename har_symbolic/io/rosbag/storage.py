@@ -4,6 +4,7 @@ import bz2
 import io
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -65,16 +66,13 @@ def expand(stream: IO[bytes], compression: str, packed: int, path: Path) -> Iter
         raise DamageError
     size = 0
     with _DECOMPRESSORS[compression].open(stream, "rb") as source:
-        while True:
-            try:
-                piece = source.read1(_PIECE_BYTES)
-            except (EOFError, OSError, RuntimeError, zstd.ZstdError) as error:
-                raise DamageError from error
-            if not piece:
-                return
-            size += len(piece)
-            check_expansion(path, packed, size)
-            yield piece
+        try:
+            while piece := source.read1(_PIECE_BYTES):
+                size += len(piece)
+                check_expansion(path, packed, size)
+                yield piece
+        except (EOFError, OSError, RuntimeError, zstd.ZstdError) as error:
+            raise DamageError from error
 
 
 def expand_block(data: bytes, compression: str, path: Path) -> io.BytesIO:
@@ -82,12 +80,10 @@ def expand_block(data: bytes, compression: str, path: Path) -> io.BytesIO:
     if compression in ("", "none"):
         return io.BytesIO(data)
     block = io.BytesIO()
-    try:
+    with suppress(DamageError):  # the reader of the block finds that it ends early
         for piece in expand(io.BytesIO(data), compression, len(data), path):
             block.write(piece)
             if block.tell() > MAX_RECORD_BYTES:
                 break
-    except DamageError:
-        pass  # the reader of the block finds that it ends early
     block.seek(0)
     return block

@@ -49,9 +49,8 @@ def _write_messages(writer: Writer, chunks: Iterable[Recording]) -> None:
             if topic not in links and text:
                 links[topic] = writer.add_connection(f"/{topic}", STRING_TYPE, typestore=types)
             # Repeated each second, for subscribers that join a replay late.
-            if topic in links and last_sent.get(topic) != (
-                state := (text, recorded_ns // _SECOND_NS)
-            ):
+            state = text, recorded_ns // _SECOND_NS
+            if topic in links and last_sent.get(topic) != state:
                 last_sent[topic] = state
                 data = types.serialize_cdr(types.types[STRING_TYPE](text), STRING_TYPE)
                 writer.write(links[topic], recorded_ns, data)
@@ -75,9 +74,8 @@ def _entries(
             rows = timed[start : start + _BATCH]
             stamps_ns, recorded_ns = clock.place(chunk.times[rows])
             messages = encode_imu(stamps_ns, chunk.samples[rows][:, columns])
-            for time, message, label in zip(
-                recorded_ns.tolist(), messages, labels[rows], strict=True
-            ):
+            entries = zip(recorded_ns.tolist(), messages, labels[rows], strict=True)
+            for time, message, label in entries:
                 yield time, message, ((SUBJECT_TOPIC, chunk.subject), (LABEL_TOPIC, label))
 
 

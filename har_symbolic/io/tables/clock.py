@@ -112,10 +112,8 @@ def _rises(table: Table, column: int) -> bool:
 
 def _is_text(table: Table, column: int) -> bool:
     cells = table.head[column].iloc[:50].dropna().tolist()
-    stamps = sum(
-        isinstance(cell, str) and bool(STAMP.fullmatch(cell[:80].strip())) for cell in cells
-    )
-    return stamps > len(cells) / 2
+    stamps = [one for one in cells if isinstance(one, str) and STAMP.fullmatch(one[:80].strip())]
+    return len(stamps) > len(cells) / 2
 
 
 def _preference(clock: Clock) -> tuple[bool, ...]:
@@ -169,9 +167,7 @@ def _clock_from_values(table: Table, column: int, values: Floats, step: float) -
     for unit in ("s", "ms", "us", "ns"):
         if _EPOCHS_S[0] < middle * _UNITS[unit] < _EPOCHS_S[1] and step * _UNITS[unit] <= 2:
             return Clock(table, column, unit, "a date since 1970")
-    if np.mean(np.diff(values) == 1) > 0.9 or (
-        step <= 1 and (values % 1 == 0).all() and step > 0.9
-    ):
+    if np.mean(np.diff(values) == 1) > 0.9 or (0.9 < step <= 1 and (values % 1 == 0).all()):
         return None  # It counts rows.
     if step < 1e-5 and 2e4 < middle < 1e6:
         return Clock(table, column, "days", "a spreadsheet's date")

@@ -24,11 +24,8 @@ def group_files(files: Iterable[File]) -> list[list[File]]:
     for file in files:
         if file.path.suffix.lower() in _SUFFIXES and not re.search(_NOT_DATA, _words(file)):
             folders[file.path.parent].append(file)
-    groups = []
-    for folder, members in folders.items():
-        if folder.name != "meta":
-            groups += _group_folder(members)
-    return groups
+    kept = (members for folder, members in folders.items() if folder.name != "meta")
+    return [group for members in kept for group in _group_folder(members)]
 
 
 def is_metadata(file: File) -> bool:

@@ -43,9 +43,8 @@ def split_sessions(rows: Rows) -> Iterator[Rows]:
     if rows.subjects is not None:
         codes, _ = pd.factorize(rows.subjects)
         order = np.argsort(codes, kind="stable")
-        people = [
-            rows.take(one) for one in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-        ]
+        firsts = np.flatnonzero(np.diff(codes[order])) + 1
+        people = [rows.take(one) for one in np.split(order, firsts)]
     for person in people:
         for start, stop in pairwise([0, *restarts(person.times).tolist(), len(person.times)]):
             yield person.take(slice(start, stop))

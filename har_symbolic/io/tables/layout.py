@@ -95,9 +95,8 @@ def find_layout(path: Path, block: bytes) -> Layout:
     header, first = _find_rows(path, rows)
     body = rows[first:][-_TRIAL_LINES:]
     names = _names(rows[:first], header, body, separator)
-    marks = Counter(
-        found[1] for row in body for cell in row if (found := re.match(r"-?\d+([.,])\d", cell))
-    )
+    decimals = (re.match(r"-?\d+([.,])\d", cell) for row in body for cell in row)
+    marks = Counter(found[1] for found in decimals if found)
     titles = tuple(line[:500].decode(errors="replace").lower() for _, line in kept[:first])
     decimal = "," if marks[","] > marks["."] else "."
     return Layout(separator, decimal, names, titles, kept[first][0], wrapped)
@@ -140,20 +139,13 @@ def _find_rows(path: Path, rows: list[list[str]]) -> tuple[int | None, int]:
         (index for index in reversed(above) if any(triples([*map(parse_name, rows[index])]))),
         next((index for index in above[:-3:-1] if _is_header(rows[index], width)), None),
     )
-    after = 0 if header is None else header + 1
-    first = next(
-        (
-            index
-            for index in range(after, len(rows))
-            if (
-                header is not None
-                and any(map(_is_value, rows[index]))
-                and not _is_units(rows[index])
-            )
-            or (is_data(rows[index]) and (index >= steady or len(rows[index]) >= width))
-        ),
-        None,
-    )
+
+    def may_be_first(index: int) -> bool:
+        row = rows[index]
+        under_header = header is not None and any(map(_is_value, row)) and not _is_units(row)
+        return under_header or (is_data(row) and (index >= steady or len(row) >= width))
+
+    first = next(filter(may_be_first, range(0 if header is None else header + 1, len(rows))), None)
     require(first is not None, f"{path} has a header but no rows under it; export it again")
     return header, first or 0
 

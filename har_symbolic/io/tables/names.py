@@ -74,9 +74,8 @@ class Name:
     def is_time(self) -> bool:
         """Whether it names a clock."""
         timed = self.unit in TIME_UNITS and not re.search(r"\b(dt|rr)\b|dur|interval", self.words)
-        return (timed or bool(re.search(_TIME, self.words))) and not re.search(
-            "delta|relative", self.words
-        )
+        named = timed or re.search(_TIME, self.words)
+        return bool(named) and not re.search("delta|relative", self.words)
 
 
 def plain_words(text: str) -> str:

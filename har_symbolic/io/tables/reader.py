@@ -110,10 +110,8 @@ class TableReader:
         for index, column in enumerate((rows.labels, rows.subjects)):
             for text in [] if column is None else pd.unique(column)[:_MOST_NAMES]:
                 key = index, unicodedata.normalize("NFKC", text).casefold().rstrip(".")
-                if (
-                    len(self._spellings) < _MOST_NAMES
-                    and self._spellings.setdefault(key, text) != text
-                ):
+                has_room = len(self._spellings) < _MOST_NAMES
+                if has_room and self._spellings.setdefault(key, text) != text:
                     self.read_log.warn(
                         f"{self.name} has names that look alike but count as different, "
                         f"such as {self._spellings[key]!r} and {text!r}; spell each one way"

@@ -74,9 +74,8 @@ class Sensor:
 
     def marked(self, frame: pd.DataFrame) -> Bools:
         """Tell which rows of a frame are this sensor's."""
-        return (
-            texts(frame[self.only[0]]) == self.only[1] if self.only else np.ones(len(frame), bool)
-        )
+        only = self.only
+        return texts(frame[only[0]]) == only[1] if only else np.ones(len(frame), bool)
 
 
 def find_sensors(table: Table) -> list[Sensor]:
@@ -122,16 +121,11 @@ def choose_sensors(sensors: Sequence[Sensor]) -> list[Sensor]:
     accelerometers = [sensor for sensor in sensors if sensor.kind is Kind.ACCELERATION]
     if not accelerometers:
         return plain
-    lead = max(accelerometers, key=preference)
-    ties = [
-        other
-        for other in accelerometers
-        if other is not lead and preference(other) == preference(lead)
-    ]
-    if ties:
+    lead, *rivals = sorted(accelerometers, key=preference, reverse=True)
+    if rivals and preference(rivals[0]) == preference(lead):
         lead.table.warn(
             f"there are several accelerometers: {lead.title} of {lead.table.name} was read; for "
-            f"{ties[0].title} of {ties[0].table.name}, name that file or give --columns"
+            f"{rivals[0].title} of {rivals[0].table.name}, name that file or give --columns"
         )
 
     def nearness(sensor: Sensor) -> tuple[int, ...]:

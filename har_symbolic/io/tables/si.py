@@ -59,15 +59,12 @@ class Converter:
     def _choose_acceleration(self, apple: bool | None) -> str:
         lead, gravity = self._sensors[Kind.ACCELERATION], self._sensors.get(Kind.GRAVITY)
         sign = self._sign(lead, gravity, apple)
+        found = convert_acceleration(lead, self._first[Kind.ACCELERATION], self._options)
         if gravity:
-            found = convert_acceleration(gravity, self._first[Kind.GRAVITY], self._options)
-            self._accept(Kind.GRAVITY, found, sign)
-            found = replace(found, reason="as its gravity")
-            if lead.units:
-                found = convert_acceleration(lead, self._first[Kind.ACCELERATION], self._options)
+            of_gravity = convert_acceleration(gravity, self._first[Kind.GRAVITY], self._options)
+            self._accept(Kind.GRAVITY, of_gravity, sign)
+            found = found if lead.units else replace(of_gravity, reason="as its gravity")
             found = replace(found, warning="", ambiguity="")
-        else:
-            found = convert_acceleration(lead, self._first[Kind.ACCELERATION], self._options)
         self._accept(Kind.ACCELERATION, found, sign)
         return found.unit
 

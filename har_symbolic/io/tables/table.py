@@ -56,11 +56,8 @@ class Table:
     def column_for(self, role: str) -> int | None:
         """Find the column of labels, subjects or devices."""
         columns = [column for column, name in enumerate(self.names) if role_of(name) == role]
-        return min(
-            columns,
-            key=lambda column: (column not in self.chosen, self.names[column].words != role),
-            default=None,
-        )
+        columns.sort(key=lambda at: (at not in self.chosen, self.names[at].words != role))
+        return columns[0] if columns else None
 
     @cached_property
     def head(self) -> pd.DataFrame:
@@ -72,12 +69,9 @@ class Table:
         yield from self._first_frames[:1]
         block, last = self._opening
         if len(self._first_frames) > 1:
-            rest = self._parse(block[self.layout.start :], last)
-            next(rest)
-            yield from rest
+            yield from islice(self._parse(block[self.layout.start :], last), 1, None)
         if not last:
-            later = blocks(self.file, self.warn)
-            next(later)
+            later = islice(blocks(self.file, self.warn), 1, None)
             yield from chain.from_iterable(self._parse(*pair) for pair in later)
 
     def numbers(self, cells: pd.Series) -> Floats:
@@ -87,8 +81,7 @@ class Table:
     @cached_property
     def _first_frames(self) -> list[pd.DataFrame]:
         block, last = self._opening
-        frames = self._parse(block[self.layout.start :], last)
-        first = list(islice(frames, 2))
+        first = list(islice(self._parse(block[self.layout.start :], last), 2))
         require(first, f"{self.file.path} has no whole row of numbers; export it again")
         return first
 
@@ -111,9 +104,8 @@ class Table:
             places = [headers.index(entry.casefold()) for entry in entries] if known else []
             if not places or len(entries) == len(self.names):
                 places = list(range(len(entries)))
-            return dict.fromkeys(range(len(self.names)), "") | dict(
-                zip(places, entries, strict=True)
-            )
+            skipped = dict.fromkeys(range(len(self.names)), "")
+            return skipped | dict(zip(places, entries, strict=True))
         pairs = [[part.strip() for part in entry.partition("=")[::2]] for entry in entries]
         taken = {parse_name(name).words for name, _ in pairs}
         chosen = {column: "" for column, name in enumerate(self.names) if name.words in taken}
@@ -138,9 +130,8 @@ class Table:
             block = self._without_cut_line(block)
         ends = np.frombuffer(block, np.uint8) == ord("\n")
         step = _MAX_CELLS // len(self.names)
-        cuts = (
-            (np.flatnonzero(ends)[step::step] + 1).tolist() if np.count_nonzero(ends) > step else []
-        )
+        too_long = np.count_nonzero(ends) > step
+        cuts = (np.flatnonzero(ends)[step::step] + 1).tolist() if too_long else []
         for start, end in zip([0, *cuts], [*cuts, len(block)], strict=True):
             frame = self._frame(block[start:end])
             if len(frame):

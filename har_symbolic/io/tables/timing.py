@@ -47,11 +47,8 @@ def _clocks(sensors: Sequence[Sensor]) -> list[Clock | None]:
         together = [sensor for sensor in sensors if sensor.table is table]
         taken = {column for sensor in together for column in sensor.columns}
         own = [find_clock(table, taken, min(s.columns) - 1) for s in together if len(together) > 1]
-        if (
-            not own
-            or not all(clock and clock.advances for clock in own)
-            or any(sensor.only for sensor in together)
-        ):
+        all_advance = own and all(clock and clock.advances for clock in own)
+        if not all_advance or any(sensor.only for sensor in together):
             own = [find_clock(table, taken)] * len(together)
         clocks.update(zip(together, own, strict=True))
     return [clocks[sensor] for sensor in sensors]
