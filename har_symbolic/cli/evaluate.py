@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -99,23 +99,15 @@ def command(
     warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
     dataset = open_dataset(**source)
     jobs = jobs or min(cpu_count(), _USUAL_JOBS)
+    validate = partial(evaluate_method, protocol=protocol, jobs=jobs, scheduler=scheduler)
     results, failures = [], []
     for name, model in [*((name, None) for name in shares), *loaded.items()]:
         try:
             with progress(f"Scoring {name}", None if model else 1) as advance:
-                results.append(
-                    evaluate_model(dataset, model, name=name, people=people)
-                    if model
-                    else evaluate_method(
-                        dataset,
-                        name,
-                        shares[name],
-                        protocol,
-                        jobs=jobs,
-                        scheduler=scheduler,
-                        advance=advance,
-                    )
-                )
+                if model:
+                    results.append(evaluate_model(dataset, model, name=name, people=people))
+                else:
+                    results.append(validate(dataset, name, shares[name], advance=advance))
         except HarError as error:  # The others' results may have taken an hour.
             failures.append(f"{name}: {error}")
     if results:

@@ -18,21 +18,16 @@ def command(name: str | None, output_format: str) -> None:
 
     methods = [find_method(name)] if name else list(all_methods().values())
     methods.sort(key=lambda method: method.name != DEFAULT_METHOD)
+    facts = ("name", "summary", "paper", "deployable")
     entries = [
-        {
-            "name": method.name,
-            "summary": method.summary,
-            "paper": method.paper,
-            "deployable": method.deployable,
-            "settings": default_settings(method),
-        }
+        {fact: getattr(method, fact) for fact in facts} | {"settings": default_settings(method)}
         for method in methods
     ]
     if output_format == "json":
         print_json(entries)
         return
-    for entry, method in zip(entries, methods, strict=True):
-        pairs = default_settings(method).items()
+    for entry in entries:
+        pairs = entry["settings"].items()
         entry["settings"] = " ".join(f"{key}={setting_text(value)}" for key, value in pairs)
     if output_format == "csv":
         print_rows(list(entries[0]), [list(entry.values()) for entry in entries], "csv")

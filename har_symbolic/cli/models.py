@@ -46,7 +46,7 @@ def _card(model: "Model", name: str) -> dict[str, Any]:
         "labels": model.labels,
         "channels": model.channels,
         "rate_hz": model.rate_hz,
-        "window_s": round(model.front.segmenter.longest / model.rate_hz, 3),
+        "window_s": round(model.front.window_s, 3),
         "vote": model.vote.length,
         "placement": card.placement,
         "terms": card.terms,

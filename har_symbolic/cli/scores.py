@@ -11,30 +11,22 @@ from har_symbolic.cli.console import print_json, print_rows, warn
 from har_symbolic.evaluation.results import Result
 from har_symbolic.output import terminal_text
 
-_HEADINGS = {
-    "name": "name",
-    "window_s": "window s",
-    "windows": "windows",
-    "accuracy": "accuracy",
-    "macro_f1": "macro F1",
-    "weighted_f1": "weighted F1",
-    "people_std": "s.d. of people",
-    "people_min": "worst person",
-    "time_right": "time right",
-    "time_right_smoothed": "after the vote",
-    "time_uncertain": "uncertain",
-    "time_covered": "time covered",
-    "fit_s": "fit s",
-    "window_us": "µs a window",
-    "model_bytes": "model bytes",
-}
-_NUMBERS = {
-    "name": "",
-    "window_s": ".3g",
-    "windows": "",
-    "fit_s": ".1f",
-    "window_us": ".0f",
-    "model_bytes": ",",
+_HEADINGS_AND_FORMATS = {
+    "name": ("name", ""),
+    "window_s": ("window s", ".3g"),
+    "windows": ("windows", ""),
+    "accuracy": ("accuracy", ".1%"),
+    "macro_f1": ("macro F1", ".1%"),
+    "weighted_f1": ("weighted F1", ".1%"),
+    "people_std": ("s.d. of people", ".1%"),
+    "people_min": ("worst person", ".1%"),
+    "time_right": ("time right", ".1%"),
+    "time_right_smoothed": ("after the vote", ".1%"),
+    "time_uncertain": ("uncertain", ".1%"),
+    "time_covered": ("time covered", ".1%"),
+    "fit_s": ("fit s", ".1f"),
+    "window_us": ("µs a window", ".0f"),
+    "model_bytes": ("model bytes", ","),
 }
 _WIDEST_CONFUSION = 12
 
@@ -97,29 +89,22 @@ def _print_summary(rows: Sequence[dict[str, Any]]) -> None:
     for sentence in dict.fromkeys(f"{row['dataset']}: {row['held_out']}." for row in rows):
         click.echo(terminal_text(sentence))
     click.echo()
-    keys = [key for key in _HEADINGS if any(row[key] is not None for row in rows)]
-    table = [
-        [_HEADINGS[key] for key in keys],
-        *(
-            ["" if row[key] is None else format(row[key], _NUMBERS.get(key, ".1%")) for key in keys]
-            for row in rows
-        ),
+    measures = [
+        [heading, *("" if row[key] is None else format(row[key], spec) for row in rows)]
+        for key, (heading, spec) in _HEADINGS_AND_FORMATS.items()
+        if any(row[key] is not None for row in rows)
     ]
     # A dozen measures side by side do not fit a terminal; a few methods do.
-    heading, *body = table if len(rows) > 5 else zip(*table, strict=True)
+    heading, *body = zip(*measures, strict=True) if len(rows) > 5 else measures
     print_rows(heading, body, "table")
 
 
 def _print_details(result: Result) -> None:
     scores = result.scores
-    rows = [
-        [
-            one.label,
-            one.windows,
-            *(f"{x:.1%}" for x in (one.precision, one.recall, one.tnr, one.f1)),
-        ]
-        for one in scores.classes
-    ]
+    rows = []
+    for one in scores.classes:
+        shares = (one.precision, one.recall, one.tnr, one.f1)
+        rows.append([one.label, one.windows, *(f"{share:.1%}" for share in shares)])
     columns = ("activity", "windows", "precision", "recall (TPR)", "TNR", "F1")
     print_rows(columns, rows, "table", "By activity")
     if len(scores.labels) <= _WIDEST_CONFUSION:

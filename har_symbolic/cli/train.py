@@ -70,5 +70,5 @@ def command(
             model, result = train_model(dataset, method, checked, name=out.stem, advance=advance)
     save_model(model, out, force)
     print_results([result], output_format, model=str(out))
-    window_s = model.front.segmenter.longest / model.rate_hz
+    window_s = model.front.window_s
     note(f"Wrote {out}: {model.rate_hz:g} Hz, {' '.join(model.channels)}, {window_s:.3g} s windows")

@@ -52,19 +52,18 @@ def train_from(model: Model, dataset: Dataset, *, name: str = "") -> tuple[Model
         f"the accuracy was {np.mean(before == examples.labels):.1%} before adapting; both figures "
         f"are of {', '.join(dataset.labels)} alone, and before any correction of posture"
     )
+    if leaky := any(dataset.person_id(person) in model.card.people for person in people):
+        note += "; the model had already been trained on some of these people, which leaks"
     result = Result(
         name=name or model.method,
         dataset=dataset.name,
         protocol=_PROTOCOL.name,
         held_out=f"{parts.held_out}; {note}",
-        leaky=any(dataset.person_id(person) in model.card.people for person in people),
+        leaky=leaky,
         scores=score_windows(examples.labels, after.astype(str), examples.subjects),
         time=None,
         cost=Cost(fit_s, 1e6 * (predicted - began) / len(examples), file_size(adapted)),
     )
-    if result.leaky:
-        leak = "the model had already been trained on some of these people, which leaks"
-        result = replace(result, held_out=f"{result.held_out}; {leak}")
     return replace(adapted, card=_card(adapted.card, dataset, people, result)), result
 
 
@@ -75,14 +74,13 @@ def _predict(model: Model, examples: Examples) -> Array:
 
 def _card(card: Card, dataset: Dataset, people: list[str], result: Result) -> Card:
     """The terms of the first training data still hold."""
+    new_terms = dataset.terms and f"{dataset.name}: {dataset.terms}"
     return replace(
         card,
         name=result.name,
         summary=f"{card.name or 'a model'}, adapted to {dataset.name}",
         data=tuple(dict.fromkeys([*card.data, dataset.source])),
-        terms="; ".join(
-            filter(None, [card.terms, dataset.terms and f"{dataset.name}: {dataset.terms}"])
-        ),
+        terms="; ".join(filter(None, [card.terms, new_terms])),
         people=tuple(dict.fromkeys([*card.people, *map(dataset.person_id, people)])),
         scores=card_scores(result),
         notes=(*card.notes, f"Scores are by window and unsmoothed; {result.held_out}."),

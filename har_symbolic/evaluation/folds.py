@@ -154,11 +154,9 @@ def _overlaps(examples: Examples, train: Ints, test: Ints) -> Bools:
     for number in np.unique(examples.recording[test]):
         tested = test[examples.recording[test] == number]
         here = examples.recording[train] == number
-        begun = np.searchsorted(
-            np.sort(examples.start[tested]), examples.end[train[here]] - slack_s
-        )
-        over = np.searchsorted(np.sort(examples.end[tested]), examples.start[train[here]] + slack_s)
-        touched[here] = begun > over
+        starts, ends = np.sort(examples.start[tested]), np.sort(examples.end[tested])
+        begun = np.searchsorted(starts, examples.end[train[here]] - slack_s)
+        touched[here] = begun > np.searchsorted(ends, examples.start[train[here]] + slack_s)
     return touched
 
 

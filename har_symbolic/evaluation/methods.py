@@ -59,9 +59,8 @@ def evaluate_method(
         own = replace(plan.method, name=type(estimator).__name__, deployable=False)
         plan = replace(plan, method=own, estimator=estimator)
     examples = training_examples(plan, dataset.recordings, unlabelled=True)
-    result = cross_validate(
-        dataset, plan, examples, protocol or Protocol(), jobs, scheduler, advance
-    )
+    protocol = protocol or Protocol()
+    result = cross_validate(dataset, plan, examples, protocol, jobs, scheduler, advance)
     return replace(result, name=name or result.name)
 
 

@@ -87,9 +87,8 @@ def _run(plan: Plan, examples: Examples, fold: Fold, measure: bool) -> Outcome:
         began = time.process_time()
         probabilities, familiar = _predict(fitted, windows)
         predict_s = time.process_time() - began
-        size = (
-            file_size(assemble(plan, fitted, train)) if measure and plan.method.deployable else None
-        )
+        measure = measure and plan.method.deployable
+        size = file_size(assemble(plan, fitted, train)) if measure else None
     remarks = [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
     return Outcome(fitted.classes_, probabilities, familiar, fit_s, predict_s, size, remarks)
 
