@@ -64,7 +64,8 @@ class BagClassifier(ScoringClassifier, _WordSettings):
     def telling_words(self, count: int = 5) -> dict[Any, list[str]]:
         """Map each class to the words that most favour it, such as ``ax bcddcbaa``."""
         check_is_fitted(self, "head_")
-        return dict(zip(self.classes_.tolist(), self.head_.telling_words(count), strict=True))
+        words = ([word for word, _ in leads] for leads in self.head_.word_leads(count))
+        return dict(zip(self.classes_.tolist(), words, strict=True))
 
     def _fit_speller(self, series: Floats, codes: Ints, subwindow: int) -> Speller:
         return fit_sfa(

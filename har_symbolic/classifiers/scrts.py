@@ -51,10 +51,8 @@ class SCRTSClassifier(ScoringClassifier):
         points = scaler.transform(features)
         networks = [self._network(points, codes == code) for code in range(codes.max() + 1)]
         weights = [np.array(layer) for layer in zip(*(n.coefs_ for n in networks), strict=True)]
-        biases = [
-            np.array(layer)[:, np.newaxis]
-            for layer in zip(*(n.intercepts_ for n in networks), strict=True)
-        ]
+        offsets = zip(*(n.intercepts_ for n in networks), strict=True)
+        biases = [np.array(layer)[:, np.newaxis] for layer in offsets]
         # The first layer takes over the standardisation.
         weights[0] = weights[0] / scaler.scale_[:, np.newaxis]
         biases[0] = biases[0] - scaler.mean_[np.newaxis] @ weights[0]

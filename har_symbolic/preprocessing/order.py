@@ -104,9 +104,8 @@ class Orderer:
         if step >= 0 and not paused and span + step <= min(period / 2, _MOST_LATE_US / 2):
             group.stamps.append(stamp)
             group.rows.append(row.copy())
-            if len(group.rows) < _MOST_HELD:
-                return True
-            self._release(group, group.stamps)
+            if len(group.rows) >= _MOST_HELD:
+                self._release(group, group.stamps)
             return True
         if len(group.stamps) == 1 and self._strays(group.stamps[0], stamp):
             self._tally[Fault.STRAY] += 1

@@ -9,18 +9,8 @@ from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER, GRAVITY, GYROSCOPE
 
-CHECKS = tuple(
-    fault.key
-    for fault in (
-        Fault.IN_G,
-        Fault.NO_GRAVITY,
-        Fault.WRONG_SCALE,
-        Fault.DEAD,
-        Fault.NO_GYROSCOPE,
-        Fault.IN_DEGREES,
-    )
-)
-"""The checks that a model can ask for. It asks for those that its own training data passes."""
+CHECKS = ("in_g", "no_gravity", "wrong_scale", "dead", "no_gyroscope", "in_degrees")
+"""The keys of the faults that a model can check for: it picks those its training data passes."""
 
 _MOVING = 0.5  # m/s² of deviation, at which no working axis stays constant
 _CONSTANT = 1e-6

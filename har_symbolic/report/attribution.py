@@ -79,10 +79,15 @@ def _stages(model: Model) -> tuple[DilatedSFA, CountHead]:
     return model.encoder, cast(CountHead, model.head)
 
 
-def _contrast(model: Model, head: CountHead, label: str) -> Floats:
+def code_of(model: Model, label: str) -> int:
+    """Return a label's place among the model's."""
     require(
         label in model.labels,
         f"the model has no label {label!r}; choose from {', '.join(model.labels)}",
     )
+    return model.labels.index(label)
+
+
+def _contrast(model: Model, head: CountHead, label: str) -> Floats:
     coefficients = head.weights * (head.sharpness * head.scales[:, np.newaxis])
-    return coefficients[model.labels.index(label)] - coefficients.mean(axis=0)
+    return coefficients[code_of(model, label)] - coefficients.mean(axis=0)

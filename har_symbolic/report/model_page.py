@@ -31,8 +31,6 @@ from har_symbolic.training.methods import find_method
 
 _MOST_LABELS = 60
 _LONGEST_EXAMPLE_S = 300
-_Gallery = list[tuple[str, str]]
-"""Pairs of a label and its picture."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,9 @@ def _learned(model: Model, labels: list[str], drawn: list[str]) -> Iterator[tupl
         yield "templates", _gallery(plot_template, model, labels, height_in)
     if isinstance(model.encoder, SCRTSEncoder) and drawn:
         height_in = 0.9 + 0.26 * len(model.encoder.cuts)
-        yield "states", [_states(model, *pair, height_in) for pair in _pairs(drawn)]
+        # Pair the labels off; one that is left over meets the first.
+        pairs = zip(drawn[::2], [*drawn[1::2], drawn[0]], strict=False)
+        yield "states", [_states(model, *pair, height_in) for pair in pairs]
     if model.head.can_explain:
         height_in = 0.8 + 0.19 * max(6, len(attribute_typical(model, labels[0]).signals))
         yield "evidence", _gallery(plot_evidence, model, labels, height_in)
@@ -93,13 +93,8 @@ def _learned(model: Model, labels: list[str], drawn: list[str]) -> Iterator[tupl
 
 def _gallery(
     plot: Callable[..., None], model: Model, labels: list[str], height_in: float
-) -> _Gallery:
+) -> list[tuple[str, str]]:
     return [(label, picture(plot, model, label, height_in=height_in)) for label in labels]
-
-
-def _pairs(labels: list[str]) -> list[tuple[str, str]]:
-    """Pair the labels off; one that is left over meets the first."""
-    return list(zip(labels[::2], [*labels[1::2], labels[0]], strict=False))
 
 
 def _states(model: Model, first: str, second: str, height_in: float) -> tuple[str, ...]:

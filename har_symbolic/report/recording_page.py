@@ -34,9 +34,7 @@ class _Fall:
 def write_recording_page(overview: Overview, name: str, path: Path, force: bool = False) -> None:
     """Write the timeline, time per activity, falls, cadence, bouts and data quality."""
     totals = [_total(label, intervals) for label, intervals in overview.intervals_by_label.items()]
-    bouts = [
-        interval for interval in overview.intervals if interval.label not in (UNCERTAIN, UNKNOWN)
-    ]
+    bouts = [one for one in overview.intervals if one.label not in (UNCERTAIN, UNKNOWN)]
     longest = sorted(bouts, key=lambda bout: -bout.duration_s)[:_MOST_BOUTS]
     seconds = {total.label: total.seconds for total in totals}
     write_page(

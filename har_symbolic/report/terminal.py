@@ -23,28 +23,20 @@ _LEVEL_STYLES = ("green", "yellow", "bold red", "bold yellow")
 _MOST_BARS = 8
 
 
-class LiveView:
+class LiveView(Live):
     """Redraws one wearer in detail, or a table of many. ``caption`` titles the single one."""
 
     def __init__(self, caption: Callable[[Prediction | None], str] = lambda _: "") -> None:
-        self._caption = caption
-        self._live = Live(console=Console(), auto_refresh=False, redirect_stdout=False)
-        self._shown = ""
-
-    def __enter__(self) -> "LiveView":
-        self._live.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._live.stop()
+        super().__init__(console=Console(), auto_refresh=False, redirect_stdout=False)
+        self._caption, self._shown = caption, ""
 
     def show(self, wearers: Sequence[Snapshot]) -> None:
         """Draw the present state."""
-        state = repr([(wearer, self._live.console.size) for wearer in wearers]) or "-"
+        state = repr([(wearer, self.console.size) for wearer in wearers]) or "-"
         if state != self._shown:
             self._shown = state
             caption = self._caption(wearers[0].latest) if wearers else ""
-            self._live.update(render(wearers, caption), refresh=True)
+            self.update(render(wearers, caption), refresh=True)
 
 
 def render(wearers: Sequence[Snapshot], caption: str = "") -> RenderableType:

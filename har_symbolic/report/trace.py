@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.frontend import SLOWEST_SHARE
 from har_symbolic.preprocessing.order import Run
 from har_symbolic.preprocessing.values import columns_of
@@ -38,15 +37,12 @@ class Trace:
             self.offset_s = self.duration_s - float(stamps[0])
         self._last_s = float(stamps[-1])
         self.duration_s = self._last_s + self.offset_s + self._period_s
-        self._add(stamps + self.offset_s, values)
-
-    def _add(self, seconds: Floats, values: Floats) -> None:
         while self.duration_s >= _BINS * self.slice_s:
             empty = np.full(_BINS // 2, np.nan)
             self.low = np.append(np.fmin(self.low[::2], self.low[1::2]), empty)
             self.high = np.append(np.fmax(self.high[::2], self.high[1::2]), empty)
             self.slice_s *= 2
-        bins = (seconds / self.slice_s).astype(np.int64)
+        bins = ((stamps + self.offset_s) / self.slice_s).astype(np.int64)
         firsts = np.flatnonzero(np.diff(bins, prepend=-1))
         at = bins[firsts]
         self.low[at] = np.fmin(self.low[at], np.fmin.reduceat(values, firsts))

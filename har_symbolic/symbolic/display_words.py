@@ -73,10 +73,8 @@ class DisplayWords(Stage):
         height, width = (np.max(places, axis=0) + 1) * _PITCH_PX + _GAP_PX
         image = np.full((height, width, 3), 255, dtype=np.uint8)
         for tile, (row, column) in zip(tiles, places, strict=True):
-            image[
-                row * _PITCH_PX + _GAP_PX : (row + 1) * _PITCH_PX,
-                column * _PITCH_PX + _GAP_PX : (column + 1) * _PITCH_PX,
-            ] = tile
+            top, left = row * _PITCH_PX + _GAP_PX, column * _PITCH_PX + _GAP_PX
+            image[top : top + len(tile), left : left + len(tile)] = tile
         return image
 
     def _checked(self, window: Floats) -> Floats:

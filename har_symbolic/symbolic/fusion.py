@@ -52,11 +52,10 @@ class Fusion(Stage):
         series = windows
         if self.mode != "stack":
             sensors = windows.reshape(len(windows), *_sensors(self.channels), -1)
-            series = (
-                np.linalg.norm(sensors, axis=2)
-                if self.axes is None
-                else (sensors * self.axes[..., np.newaxis]).sum(axis=2)
-            )
+            if self.axes is None:
+                series = np.linalg.norm(sensors, axis=2)
+            else:
+                series = (sensors * self.axes[..., np.newaxis]).sum(axis=2)
         if self.derivatives:
             return np.concatenate([series, np.diff(series, prepend=series[..., :1])], axis=1)
         return series

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_matrix
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.cluster import KMeans
 from sklearn.utils.validation import check_is_fitted
@@ -23,9 +24,6 @@ from har_symbolic.symbolic.scrts import MAX_STATES, SCRTSEncoder
 from har_symbolic.symbolic.sfa import fit_sfa
 from har_symbolic.symbolic.sliding import fit_word_encoder
 from har_symbolic.symbolic.words import Speller
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_matrix
 
 Fitted = TypeVar("Fitted", bound="_WindowTransformer")
 
@@ -162,7 +160,7 @@ class BagOfWords(_WindowTransformer):
     bigrams: bool = False
     max_words: int = 100_000
 
-    def transform(self, X: ArrayLike) -> "csr_matrix":
+    def transform(self, X: ArrayLike) -> csr_matrix:
         """Return counts, (cases, words)."""
         windows = self._windows(X, finite=False)
         return self.bagger_.bags(self.encoder_.encode(windows)["words"])

@@ -77,7 +77,8 @@ def test_transitions_from_a_visited_state_sum_to_one(ax, trained):
 def test_the_most_telling_word_comes_first(ax, trained, method):
     model = trained(method)
     report.plot_telling_words(ax, model, JOGGING, 3)
-    assert texts(ax.get_yticklabels()) == model.head.telling_words(3)[model.labels.index(JOGGING)]
+    leads = model.head.word_leads(3)[model.labels.index(JOGGING)]
+    assert texts(ax.get_yticklabels()) == [word for word, _ in leads]
     leads = [bar.get_width() for bar in ax.patches]
     assert leads == sorted(leads, reverse=True) and leads[-1] > 0
 

@@ -47,12 +47,8 @@ class BagHead(ScoringHead, ABC):
         scores, familiar = self._scored(symbols)
         return HeadOutput(softmax(self.sharpness * scores), familiar)
 
-    def telling_words(self, count: int) -> list[list[str]]:
-        """List, for each class, up to ``count`` words that most favour it over every other."""
-        return [[word for word, _ in leads] for leads in self.word_leads(count)]
-
     def word_leads(self, count: int) -> list[list[tuple[str, float]]]:
-        """Pair each of those words with its margin over the next best class."""
+        """List each class's ``count`` most telling words, with their lead over the next class."""
         check_count(count, "count")
         evidence = self._evidence()
         lists = []

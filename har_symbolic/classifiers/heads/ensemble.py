@@ -56,10 +56,8 @@ class SVMHead(ScoringHead):
     def scores(self, symbols: Symbols) -> Floats:
         features = abid_features(symbol(symbols, "window", self.channels, self.length))
         points = (features[:, self.kept] - self.mean) / self.scale
-        kernels = (
-            np.exp(-self.gamma * squared_distances(p, self.vectors))
-            for p in batches(points, _BATCH)
-        )
+        distances = (squared_distances(part, self.vectors) for part in batches(points, _BATCH))
+        kernels = (np.exp(-self.gamma * part) for part in distances)
         return np.concatenate([kernel @ self.duals for kernel in kernels]) + self.intercepts
 
 

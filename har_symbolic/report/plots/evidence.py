@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from har_symbolic.classifiers.heads.bag_of_words import BagHead
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.model import Model
-from har_symbolic.report.attribution import attribute, attribute_typical
-from har_symbolic.report.plots.style import FAINT, add_key, code_of, fill, frame, name_rows, plain
+from har_symbolic.report.attribution import attribute, attribute_typical, code_of
+from har_symbolic.report.plots.style import FAINT, add_key, fill, frame, name_rows, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

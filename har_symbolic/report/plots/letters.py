@@ -9,16 +9,8 @@ from har_symbolic.arrays import Array
 from har_symbolic.classifiers.heads.templates import TemplateHead
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.model import Model
-from har_symbolic.report.plots.style import (
-    FAINT,
-    INK,
-    add_key,
-    code_of,
-    fill,
-    frame,
-    plain,
-    portrait_of,
-)
+from har_symbolic.report.attribution import code_of
+from har_symbolic.report.plots.style import FAINT, INK, add_key, fill, frame, plain, portrait_of
 from har_symbolic.symbolic.cycle_words import CycleWords
 from har_symbolic.symbolic.normalise import as_series, znormalise
 from har_symbolic.symbolic.paa import paa

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from har_symbolic.errors import require
 from har_symbolic.model.model import Model
 from har_symbolic.output import terminal_text
+from har_symbolic.report.attribution import code_of
 from har_symbolic.report.colours import HATCHES, hatch_colour, label_colour, label_patterns
 
 if TYPE_CHECKING:
@@ -52,15 +53,6 @@ def name_rows(ax: "Axes", names: Iterable[str], longest: int = 30) -> None:
     texts = [plain(name, longest) for name in names]
     ax.set_yticks(range(len(texts)), texts)
     ax.set_ylim(max(len(texts), 1) - 0.5, -0.5)
-
-
-def code_of(model: Model, label: str) -> int:
-    """Return a label's place among the model's."""
-    require(
-        label in model.labels,
-        f"the model has no label {label!r}; choose from {', '.join(model.labels)}",
-    )
-    return model.labels.index(label)
 
 
 def portrait_of(model: Model, label: str) -> int:
