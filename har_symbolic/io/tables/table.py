@@ -164,7 +164,7 @@ class Table:
             sep=r"\s+" if separator == " " else separator,
             decimal=self.layout.decimal,
             header=None,
-            dtype=object if as_text else dict.fromkeys(self._roles, "category"),
+            dtype=object if as_text else dict.fromkeys(self._roles, object),
             na_values={c: [""] if c in self._roles else _MISSING for c in range(len(self.names))},
             keep_default_na=False,
             skipinitialspace=True,
