@@ -99,7 +99,8 @@ def labelled(outcomes: Sequence[Outcome], *fields: str) -> list[Array]:
 
 def accuracy(outcomes: Sequence[Outcome]) -> float:
     """The share of windows whose unsmoothed label is right."""
-    return float(np.equal(*labelled(outcomes, "true", "raw")).mean())
+    true, raw = labelled(outcomes, "true", "raw")
+    return float((true == raw).mean())
 
 
 def calibration_error(confidence: Floats, right: Array) -> float:

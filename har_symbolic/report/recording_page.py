@@ -62,7 +62,9 @@ def _timeline(overview: Overview, width_in: float) -> str:
     heights_in = [0.1 + lane_in * len(overview.intervals_by_label), 1.6]
     heights_in += [0.9] * any(interval.cadence_hz for interval in overview.intervals)
     with new_figure(width_in, sum(heights_in) + 0.7) as figure:
-        axes = figure.subplots(len(heights_in), sharex=True, height_ratios=heights_in)
+        axes = figure.subplots(
+            len(heights_in), sharex=True, gridspec_kw={"height_ratios": heights_in}
+        )
         plot_lanes(axes[0], overview, 12 if width_in == NARROW_IN else 24)
         plot_signal(axes[1], overview)
         for ax in axes[2:]:

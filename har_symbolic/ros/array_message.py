@@ -21,7 +21,7 @@ _MOST_FIELDS = 256
 _FOREIGN = "the message is a foreign point cloud"
 _MOST_KNOWN = 8
 
-_Field = tuple[str, np.dtype[np.generic], tuple[int, ...]]
+_Field = tuple[str, "np.dtype[np.generic]", tuple[int, ...]]
 _known: dict[bytes, tuple[list[tuple[_Field, int]], int]] = {}
 """Where each array lies, by the bytes that said so. A stream repeats them in every message."""
 

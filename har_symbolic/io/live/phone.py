@@ -69,9 +69,12 @@ class PhoneSource:
     async def _start(self, listener: socket.socket) -> Any:
         app = self._web.Application(client_max_size=MAX_BODY_BYTES)
         app.router.add_post("/{path:.*}", self._answer)
-        runner = self._web.AppRunner(app, access_log=None, logger=_LOG, shutdown_timeout=0.2)
+        # aiohttp 3.9, which added AppKey, moved the timeout from the site to the runner.
+        timeout = {"shutdown_timeout": 0.2}
+        of_runner, of_site = (timeout, {}) if hasattr(self._web, "AppKey") else ({}, timeout)
+        runner = self._web.AppRunner(app, access_log=None, logger=_LOG, **of_runner)
         await runner.setup()
-        await self._web.SockSite(runner, listener).start()
+        await self._web.SockSite(runner, listener, **of_site).start()
         self._release_overdue()
         return runner
 

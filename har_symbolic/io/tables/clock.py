@@ -63,7 +63,7 @@ def typical_step(times: Floats) -> float:
     forward = steps[steps > 0]
     if not len(forward):
         return 0.0
-    usual = (steps >= 0) & (steps <= 3 * np.quantile(forward, 0.98, method="lower"))
+    usual = (steps >= 0) & (steps <= 3 * np.sort(forward)[int(0.98 * (len(forward) - 1))])
     return float(steps[usual].mean())
 
 

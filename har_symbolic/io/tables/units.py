@@ -92,7 +92,7 @@ def rotation_unit(acceleration: Floats, rotation: Floats, step_s: float, plain: 
     share = _share_of_tilt(acceleration, rotation, step_s)
     if share is not None and share > 0.25:
         return "rad/s"
-    if np.quantile(speeds, 0.98, method="lower") > _FULL_SCALE_RAD_S:
+    if np.sort(speeds)[int(0.98 * (len(speeds) - 1))] > _FULL_SCALE_RAD_S:
         return "deg/s"
     if share is not None and share < 0.12 and (not plain or np.quantile(speeds, 0.995) > 12):
         return "deg/s"
