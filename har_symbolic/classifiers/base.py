@@ -1,19 +1,39 @@
 """The scikit-learn face that every classifier shares."""
 
+import re
+import sys
 from collections.abc import Sequence
 from typing import Any, ClassVar, TypeVar
 
+import joblib
 import numpy as np
+import scipy
+import sklearn
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from har_symbolic.arrays import Array, Floats, Ints, as_frames, as_windows
 from har_symbolic.classifiers.inputs import as_codes, batches, check_classes, check_scale
+from har_symbolic.errors import require
 from har_symbolic.stage import Encoder, Head
 
 Fitted = TypeVar("Fitted", bound="StageClassifier")
 Cases = ArrayLike | Sequence[ArrayLike]
+
+_SKLEARN, _JOBLIB = ([*map(int, re.findall(r"\d+", m.__version__))] for m in (sklearn, joblib))
+# The command keeps NumPy and SciPy, because the rest of a ROS system is compiled against them.
+require(
+    _SKLEARN >= [1, 4] and _JOBLIB >= [1, 3],
+    "training and evaluation need scikit-learn 1.4 and joblib 1.3 or later, found "
+    f"{sklearn.__version__} and {joblib.__version__}; run: {sys.executable} -m pip install "
+    f"'scikit-learn>=1.4' 'joblib>=1.3' numpy=={np.__version__} scipy=={scipy.__version__}",
+)
+
+
+def regularisation(C: float) -> dict[str, float]:
+    """Return ``C`` as ``LogisticRegression`` takes it: since scikit-learn 1.10, as its inverse."""
+    return {"alpha": 1 / C} if _SKLEARN >= [1, 10] else {"C": C}
 
 
 class StageClassifier(ClassifierMixin, BaseEstimator):

@@ -5,7 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 from sklearn.linear_model import LogisticRegression
 
 from har_symbolic.arrays import Array, Bools, Floats, Ints
-from har_symbolic.classifiers.base import StageClassifier
+from har_symbolic.classifiers.base import StageClassifier, regularisation
 from har_symbolic.classifiers.heads.falls import FallHead, fall_features
 from har_symbolic.errors import require
 from har_symbolic.recording import ACCELEROMETER, GRAVITY
@@ -82,7 +82,7 @@ def _log_odds(features: Array, classes: Array, freedom: float) -> Floats:
     """Return a row of weights, and then a bias, for each class in sorted order."""
     lines = np.zeros((len(np.unique(classes)), features.shape[1] + 1))
     if len(lines) > 1:
-        fit = LogisticRegression(C=freedom, max_iter=1000).fit(features, classes)
+        fit = LogisticRegression(**regularisation(freedom), max_iter=1000).fit(features, classes)
         lines[-len(fit.coef_) :] = np.column_stack([fit.coef_, fit.intercept_])
     return lines
 

@@ -8,6 +8,7 @@ from sklearn.linear_model import LogisticRegression
 
 from har_symbolic.arrays import Array, Floats, Ints
 from har_symbolic.classifiers.bag_of_words import BagClassifier
+from har_symbolic.classifiers.base import regularisation
 from har_symbolic.classifiers.heads.bag_of_words import LinearBagHead, term_frequencies
 from har_symbolic.symbolic.bag_of_words import BagBuilder
 from har_symbolic.symbolic.ranges import check_positive
@@ -78,7 +79,9 @@ class WEASELClassifier(BagClassifier):
         if not bagger.vocabulary.size:
             return LinearBagHead(bagger, np.empty((0, len(shares))))
         # With no intercept, a window whose words are mostly new favours no class.
-        regression = LogisticRegression(C=self.C, fit_intercept=False, max_iter=1_000)
+        regression = LogisticRegression(
+            **regularisation(self.C), fit_intercept=False, max_iter=1_000
+        )
         regression.fit(term_frequencies(bagger, words), codes)
         weights = regression.coef_.T
         if len(shares) == 2:  # scikit-learn keeps one logit, the second class's
