@@ -29,7 +29,7 @@ COMMA := ,
 BUILT_FROM := setup.py $(PINS) $(wildcard har_symbolic/symbolic/csrc/* har_symbolic/*/*.c)
 install = $(BIN)/python -m pip install --quiet $(addprefix -c ,$(PINS)) -e '.$(if $(1),[$(1)])'
 
-.PHONY: demo setup test lint unit test-floor test-kilted check-install models fuzz
+.PHONY: demo setup test lint unit test-floor test-jazzy test-kilted check-install models fuzz
 
 demo: $(VENV)/demo.done
 	@ROS_AUTOMATIC_DISCOVERY_RANGE=$${ROS_AUTOMATIC_DISCOVERY_RANGE:-LOCALHOST} $(BIN)/har-symbolic \
@@ -49,17 +49,20 @@ lint: setup
 unit: setup
 	$(BIN)/python -m pytest -n 3 --dist worksteal $(PYTEST)
 
-test-floor:
-	$(MAKE) unit VENV=.venv-floor PYTHON='PYENV_VERSION=3.12 python3.12' \
+test-floor: setup
+	$(BIN)/python .ci/check_install.py wheel --on floor
+
+test-jazzy:
+	$(MAKE) unit VENV=.venv-jazzy PYTHON='PYENV_VERSION=3.12 python3.12' \
 		EXTRAS=live,report,baseline,dask,test \
-		PINS='constraints/floor.txt constraints/jazzy.txt'
+		PINS='constraints/ubuntu-24.04.txt constraints/jazzy.txt'
 
 test-kilted:
 	$(MAKE) unit VENV=.venv-kilted WHEELS=ros-kilted EXTRAS=all,test \
 		PINS='constraints/libraries.txt constraints/kilted.txt'
 
 check-install: setup
-	$(BIN)/python .ci/check_install.py $(or $(FROM),wheel sdist git)
+	$(BIN)/python .ci/check_install.py $(or $(FROM),wheel sdist git) $(if $(ON),--on $(ON))
 
 models: setup
 	$(BIN)/python -m benchmarks.build_models $(NAMES)
