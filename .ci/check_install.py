@@ -32,7 +32,13 @@ NODES = ("run", "--source", "day.csv", "--speed", "0", "--format", "csv")
 TESTS = ("test/model/test_formats.py", "test/io/tables")
 TEST_TOOLS = ("hypothesis", "pytest", "pytest-timeout")
 
-_INHERITED = ("_ROS_WHEELS_BOOTSTRAP_COMPLETE", "LD_LIBRARY_PATH", "PYTHONPATH")
+# Without bytecode, every process would compile the libraries again.
+_INHERITED = (
+    "_ROS_WHEELS_BOOTSTRAP_COMPLETE",
+    "LD_LIBRARY_PATH",
+    "PYTHONPATH",
+    "PYTHONDONTWRITEBYTECODE",
+)
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in _INHERITED} | {
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
     "ROS_DOMAIN_ID": str(1 + os.getpid() % 100),
