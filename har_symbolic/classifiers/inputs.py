@@ -23,7 +23,7 @@ def as_codes(values: ArrayLike, name: str, cases: int) -> tuple[Array, Ints]:
         f"{name} has shape {array.shape}, expected ({cases},): one entry for each window of X",
     )
     try:
-        if (array == array).all():
+        if np.all(array == array):
             return np.unique(array, return_inverse=True)
     except TypeError:
         pass
