@@ -58,7 +58,7 @@ def plot_sax(ax: "Axes", series: ArrayLike, word_length: int = 32, alphabet: int
     side.tick_params(right=False)
     ax.set(xlim=edges[[0, -1]], ylim=(low - room / 2, high + 2 * room))
     ax.set(xlabel="sample", ylabel="z-score")
-    ax.legend(ncols=3, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), borderpad=0)
+    ax.legend(ncol=3, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), borderpad=0)
     frame(ax, "left", "bottom")
 
 

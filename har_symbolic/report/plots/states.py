@@ -51,7 +51,7 @@ def _bars(ax: "Axes", model: Model, feature: str, first: str, second: str) -> No
     ranges = [f"{low:.3g} to {high:.3g}" for low, high in pairwise(cuts)]
     name_rows(ax, (f"{state}: {text}" for state, text in enumerate(ranges, 1)))
     ax.set_ylabel("state: magnitude")
-    ax.legend(ncols=2, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    ax.legend(ncol=2, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
     frame(ax, "bottom")
 
 
