@@ -12,6 +12,9 @@ GRAVITY = 9.80665
 ACCELEROMETER = ("ax", "ay", "az")
 GYROSCOPE = ("gx", "gy", "gz")
 CHANNELS = ACCELEROMETER + GYROSCOPE
+PLACEMENTS = ("trunk", "thigh", "wrist", "ankle")
+AUTO = "auto"
+"""The placement is inferred."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Recording:
     subject : str, default="". Who wore the sensor.
     name : str, default="". What messages call the recording.
     warnings : tuple of str, default=(). What the reader was uncertain about.
+    placement : str, default="". For training: ``trunk``, ``thigh``, ``wrist`` or ``ankle``.
     """
 
     times: Floats
@@ -45,6 +49,7 @@ class Recording:
     subject: str = ""
     name: str = ""
     warnings: tuple[str, ...] = ()
+    placement: str = ""
 
     def __post_init__(self) -> None:
         channels = as_channels(self.channels)

@@ -10,14 +10,20 @@ from har_symbolic.io.base import Format, Reading
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.published.arem import AREM
 from har_symbolic.io.published.chest import CHEST
+from har_symbolic.io.published.daily_and_sports import DAILY_AND_SPORTS
 from har_symbolic.io.published.dataset_format import DatasetFormat
 from har_symbolic.io.published.hapt import HAPT
+from har_symbolic.io.published.hhar_at_rest import HHAR_AT_REST
 from har_symbolic.io.published.motionsense import MOTIONSENSE
 from har_symbolic.io.published.realworld import REALWORLD
+from har_symbolic.io.published.selfback import SELFBACK
 from har_symbolic.io.published.shoaib import SHOAIB
 from har_symbolic.io.published.sisfall import SISFALL
 from har_symbolic.io.published.uci_har import UCI_HAR
+from har_symbolic.io.published.umafall import UMAFALL
+from har_symbolic.io.published.weda_fall import WEDA_FALL
 from har_symbolic.io.published.wisdm import WISDM
+from har_symbolic.io.published.wisdm2019 import WISDM_2019
 from har_symbolic.io.rosbag import BagFormat
 from har_symbolic.recording import Recording
 
@@ -55,6 +61,7 @@ TABLE = TableFormat()
 FORMATS: list[Format] = [
     BagFormat(),
     *(HAPT, SISFALL, UCI_HAR, WISDM, REALWORLD, SHOAIB, AREM, CHEST, MOTIONSENSE),
+    *(WISDM_2019, DAILY_AND_SPORTS, SELFBACK, UMAFALL, WEDA_FALL, HHAR_AT_REST),
     TABLE,
 ]
 

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from har_symbolic.errors import HarWarning, require
@@ -16,6 +17,12 @@ from har_symbolic.io.registry import find_dataset, unzipped
 from har_symbolic.recording import Recording
 
 _MOST_WARNINGS = 5
+_PLACES = {
+    "trunk": "waist|belt|chest",
+    "thigh": "pocket|thigh|knee",
+    "wrist": "wrist|forearm",
+    "ankle": "ankle|shin",
+}
 
 
 def read_dataset(
@@ -101,7 +108,8 @@ def _read_published(
         for recording in published.read_file(files[name], name, listed, position)
     ]
     placement = published.placement or position.replace("_", " ")
-    selected = tuple(published.select(recordings))
+    place = next((name for name, words in _PLACES.items() if re.search(words, placement)), "")
+    selected = tuple(replace(one, placement=place) for one in published.select(recordings))
     return Dataset(published.name, selected, published.credit, published.terms, placement)
 
 

@@ -138,7 +138,9 @@ def content(file: File) -> bytes:
     return file.read()
 
 
-def numbers(file: File, columns: int, header_rows: int = 0) -> Floats:
+def numbers(
+    file: File, columns: int, header_rows: int = 0, wanted: Sequence[int] | None = None
+) -> Floats:
     """Read a table of numbers, whether commas, semicolons or spaces separate them."""
     text = content(file).split(b"\n", header_rows)[-1].translate(_SEPARATORS).strip()
     whole, _, last = text.rpartition(b"\n")
@@ -150,9 +152,33 @@ def numbers(file: File, columns: int, header_rows: int = 0) -> Floats:
     fix = "fetch the dataset again, or take that file out"
     require(len(text.split(b"\n", 1)[0].split(None, columns)) == columns, f"{problem}; {fix}")
     try:
-        return np.loadtxt(io.BytesIO(text), ndmin=2, comments=None)
-    except ValueError as error:
+        return np.loadtxt(io.BytesIO(text), ndmin=2, comments=None, usecols=wanted)
+    except (ValueError, IndexError) as error:
         raise HarError(f"{problem} ({str(error).split(';')[0]}); {fix}") from error
+
+
+def table(file: File, kinds: Mapping[str, Any], **options: Any) -> Any:
+    """Read some columns of a CSV as a data frame, without the rows that lack a value."""
+    import pandas as pd
+
+    try:
+        rows = pd.read_csv(io.BytesIO(content(file)), usecols=kinds, index_col=False, **options)
+        rows = rows.dropna().astype(kinds)
+        if len(rows):
+            return rows
+        cause = "it has no whole row"
+    except (ValueError, TypeError) as error:
+        cause = f"{error}".partition("\n")[0][:80]
+    raise HarError(
+        f"{file.path} should hold the columns {', '.join(kinds)}, but does not ({cause}); "
+        "fetch the dataset again, or take that file out"
+    )
+
+
+def evenly_timed(arrivals_s: Floats) -> float:
+    """Return the rate of samples that were measured evenly, but stamped as they arrived."""
+    span_s = float(arrivals_s[-1] - arrivals_s[0])
+    return (len(arrivals_s) - 1) / span_s if 0 < span_s < np.inf else 1.0
 
 
 def runs(values: Array) -> Iterator[tuple[int, int, Any]]:
