@@ -4,51 +4,51 @@ The cards' scores are those that ``python -m benchmarks.score_models`` last meas
 """
 
 import json
+import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from har_symbolic.model.file import save_model
-from har_symbolic.model.model import Card, Model
-from har_symbolic.recording import ACCELEROMETER
+from har_symbolic.model.model import Card
+from har_symbolic.training.fit import fit_model
 
-from benchmarks.bundled.corpus import HAPT, SISFALL, load
-from benchmarks.bundled.recipes import BUNDLES, fit, prepare
-from benchmarks.common import ROOT, parser
+from benchmarks import falls
+from benchmarks.bundled.corpus import HAPT, MOTIONSENSE, SELFBACK
+from benchmarks.bundled.recipes import BUNDLES
+from benchmarks.common import ROOT, in_parallel, parser
 
 SCORES = ROOT / "benchmarks" / "bundled" / "scores.json"
 
 
-def build(name: str, data: Path) -> Model:
-    """Train one activity model on all its people."""
+def card(name: str, data: Path) -> Card:
+    """Describe one activity model."""
     bundle = BUNDLES[name]
-    model = fit(bundle, *prepare(bundle, data))
-    return replace(model, card=_card(name, data))
-
-
-def _card(name: str, data: Path) -> Card:
-    bundle = BUNDLES[name]
-    datasets = [load(data, one) for one in bundle.datasets]
+    datasets = bundle.read(data)
     use = "Not for commercial use." if HAPT in bundle.datasets else "Commercial use is allowed."
+    terms = [use, *(f"{one.name}: {one.terms}." for one in datasets)]
+    if unconfirmed := [one.name for one in datasets if one.name not in (HAPT, MOTIONSENSE)]:
+        terms.append(
+            f"We could not confirm the terms of {', '.join(unconfirmed)} with the publishers."
+        )
+    if bundle.datasets.get(SELFBACK):
+        terms.append("Of SelfBACK, only the folders wrist34 and thigh34 were used.")
     notes = [
-        "Scores are of single windows, unsmoothed, by cross-validation over people; "
-        "docs/models.md says which of those people informed the settings.",
+        "Scores are of raw_label, on people that the fit had not seen; see docs/models.md.",
         "Trained on healthy adults who followed a script. Walking aids and wheelchairs are not in "
         "the data. Not a medical device.",
     ]
-    if bundle.signals == "invariant":
-        notes.append(
-            "Until the wearer has stood or walked, the postures rest on faint movement, "
-            "and are much less reliable on a device unlike those in the data."
-        )
-    if bundle.channels == ACCELEROMETER:
-        notes.append("With no gyroscope, it confuses the postures far more than everyday does.")
-    if SISFALL in bundle.datasets:
-        notes.append("SisFall's postures and flights of stairs were cut out of its files by rule.")
+    if "context" in bundle.settings:
+        notes += [
+            "At the thigh and the wrist, sitting and lying look alike: the label is then "
+            "uncertain, and the group is still.",
+            "The activities inside SisFall, UMAFall and WEDA-FALL trials are labelled by rule.",
+        ]
     return Card(
         name=name,
         summary=bundle.summary,
-        data=tuple(f"{one.name} ({len(one.subjects)} people): {one.credit}" for one in datasets),
-        terms=" ".join([use, *(f"{one.name}: {one.terms}." for one in datasets)]),
+        data=tuple(f"{one.name} ({len(one.subjects)} subjects): {one.credit}" for one in datasets),
+        terms=" ".join(terms),
         placement=bundle.placement,
         people=tuple(person for one in datasets for person in one.subjects),
         scores=tuple(json.loads(SCORES.read_text()).get(name, {}).items()),
@@ -56,24 +56,30 @@ def _card(name: str, data: Path) -> Card:
     )
 
 
+def build(name: str, data: Path) -> None:
+    """Train one model on all its data, and save it."""
+    began, path = time.monotonic(), ROOT / "models" / f"{name}.har"
+    if name == "falls":
+        model = falls.build(data)
+    else:
+        model = replace(fit_model(*BUNDLES[name].prepare(data)), card=card(name, data))
+    save_model(model, path, force=True)
+    size = path.stat().st_size / 1000
+    print(f"{path.name}: {size:.0f} kB in {time.monotonic() - began:.0f} s", flush=True)
+
+
 def main() -> None:
     """Build the models that the command line names."""
-    known = [*BUNDLES, "falls"]  # The falls card is scored beside everyday, so it comes last.
+    known = [*BUNDLES, "falls"]
     arguments = parser(__doc__)
     arguments.add_argument("names", nargs="*", help=f"default: {' '.join(known)}")
     options = arguments.parse_args()
     if unknown := set(options.names) - set(known):
         arguments.error(f"no model is called {min(unknown)}; choose from {', '.join(known)}")
-    for name in sorted(options.names or known, key=known.index):
-        if name == "falls":
-            from benchmarks import falls
-
-            model = falls.build(options.data)
-        else:
-            model = build(name, options.data)
-        path = ROOT / "models" / f"{name}.har"
-        save_model(model, path, force=True)
-        print(f"{path.name}: {path.stat().st_size / 1000:.0f} kB", flush=True)
+    names = sorted(options.names or known, key=known.index)
+    for name in set(names) & set(BUNDLES):
+        BUNDLES[name].read(options.data)  # Once, for both processes.
+    in_parallel(partial(build, name, options.data) for name in names)
 
 
 if __name__ == "__main__":

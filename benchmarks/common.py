@@ -1,10 +1,13 @@
 """What the benchmarks share: where the data is, and how their figures reach the docs."""
 
 import argparse
+import multiprocessing
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+
+from threadpoolctl import threadpool_limits
 
 ROOT = Path(__file__).parent.parent
 
@@ -38,3 +41,18 @@ def publish(page: str, name: str, text: str) -> None:
     if not found:
         raise SystemExit(f"{path} has no {opening} ... {closing} block; add one")
     path.write_text(updated)
+
+
+_JOBS: list[Callable[[], object]] = []
+
+
+def in_parallel(jobs: Iterable[Callable[[], object]]) -> list:
+    """Run jobs in two forked processes of one thread each, which share what is already read."""
+    _JOBS[:] = jobs
+    with multiprocessing.get_context("fork").Pool(2, maxtasksperchild=1) as pool:
+        return pool.map(_run_job, range(len(_JOBS)), chunksize=1)
+
+
+def _run_job(number: int) -> object:
+    with threadpool_limits(1):
+        return _JOBS[number]()

@@ -75,7 +75,12 @@ def peers(examples: Examples) -> str:
         rows.append(against(work, ours, batch_us, "MiniRocket transform", "" if rows else "40×"))
     if not all(np.array_equal(answers[0], answer) for answer in answers):
         raise SystemExit("the kernel's paths disagree; run test/symbolic/test_kernel.py")
-    works = partial(label, load_model("everyday")), rocket.transform
+    everyday = load_model("everyday")
+    ours = microseconds(lambda x: everyday.head.predict(everyday.encoder.encode(x)), [windows])
+    rows.append(
+        against("`everyday`, words and head, batch", ours, batch_us, "MiniRocket transform", "60×")
+    )
+    works = partial(label, everyday), rocket.transform
     ours, theirs = (microseconds(work, singly(windows)) for work in works)
     rows += [
         against("One window, `everyday`", ours, theirs, "MiniRocket transform", "20×"),
@@ -97,7 +102,7 @@ def method_row(name: str, recordings: Sequence[Recording]) -> list[str]:
     else:
         plan = plan_training(name, recordings)
         examples, start = training_examples(plan, recordings), time.process_time()
-        fitted, windows = fit_estimator(plan.estimator, examples), examples.windows
+        fitted, windows = fit_estimator(plan, examples), examples.windows
         fit = f"{time.process_time() - start:.1f}"
         model = assemble(plan, fitted, examples) if plan.method.deployable else None
     work = partial(label, model) if model else fitted.predict

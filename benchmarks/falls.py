@@ -106,7 +106,7 @@ def follow(
 
 
 def other_sensor(rate_hz: int, range_g: float) -> Callable[[Recording], Recording]:
-    """Re-record SisFall with a sensor that is turned at random, clips, and has another rate."""
+    """Re-record SisFall with a sensor that is rotated at random, clips, and has another rate."""
     random, ratio = np.random.default_rng(0), Fraction(rate_hz, 200)
 
     def change(recording: Recording) -> Recording:
@@ -206,7 +206,7 @@ def with_card(model: Model, trials: Sequence[Trial], outcomes: Outcomes) -> Mode
 
 
 def build(data: Path) -> Model:
-    """Return the bundled model. Its scores come from ``recognize``, which needs ``everyday``."""
+    """Return the bundled model, with its held-out scores."""
     trials = read_trials(data)
     model, held_out = fit_models(trials)
     return with_card(model, trials, follow(trials, held_out))
@@ -225,7 +225,7 @@ def main() -> None:
         ],
     }
     for rate_hz, range_g in (100, 8), (50, 4), (25, 4), (50, 2):
-        name = f"Turned at random, {rate_hz} Hz, clipped at {range_g} g"
+        name = f"Rotated at random, {rate_hz} Hz, clipped at {range_g} g"
         runs[name] = follow(sisfall, models, other_sensor(rate_hz, range_g))
     rows = [(name, *map(share, rightness(run))) for name, run in runs.items()]
     publish("events.md", "falls", table(["SisFall", "Sensitivity", "Specificity"], rows))

@@ -82,7 +82,7 @@ def without_gravity(times, samples, rng):
     return times, samples - uniform_filter1d(samples, 50, axis=0) * np.repeat([1, 0], 3)
 
 
-# name: (how to spoil, the counter that must show it, whether labels may go on)
+# name: (how to spoil, the counter that must show it, whether everyday's labels go on)
 FAULTS = {
     "rate_20": (at_rate(20, 0.1), None, True),
     "rate_400": (at_rate(400, 0.3), None, True),
@@ -105,6 +105,6 @@ FAULTS = {
     "without_gravity": (without_gravity, "no_gravity", False),
     "zeros": (_scaled(0.0, 0.0), "dead", False),
     "frozen": (values(lambda samples: np.tile(samples[0], (len(samples), 1))), "dead", False),
-    "gyroscope_absent": (_scaled(gyroscope=np.nan), "no_gyroscope", False),
-    "gyroscope_zero": (_scaled(gyroscope=0.0), "no_gyroscope", False),
+    "gyroscope_absent": (_scaled(gyroscope=np.nan), "no_gyroscope", True),
+    "gyroscope_zero": (_scaled(gyroscope=0.0), "no_gyroscope", True),
 }

@@ -16,3 +16,5 @@
     vote: 0
     # The frame of the text marker for RViz.
     marker_frame: "imu_link"
+    # Where it is worn: auto, trunk, thigh, wrist or ankle.
+    placement: "auto"

@@ -87,3 +87,12 @@ def as_samples(
             f"samples has shape {values.shape}, expected {expected} for {' '.join(channels)}; {fix}"
         )
     return stamps, values
+
+
+def check_placement(placement: str) -> None:
+    """Refuse a name that is no placement."""
+    if placement not in (AUTO, *PLACEMENTS):
+        raise HarError(
+            f"placement must be one of {', '.join((AUTO, *PLACEMENTS))} (a trouser pocket is "
+            f"thigh, and a belt or the chest is trunk); got {placement!r}"
+        )

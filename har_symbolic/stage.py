@@ -99,10 +99,14 @@ class Encoder(Stage, ABC):
 
 
 class HeadOutput(NamedTuple):
-    """``probabilities`` (cases, classes), and whether each case is like the training data."""
+    """``probabilities`` (cases, classes), and whether each case is like the training data.
+
+    ``placements`` is p(placement | class), (cases, placements, classes), if the head can tell.
+    """
 
     probabilities: Floats
     familiar: Bools
+    placements: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

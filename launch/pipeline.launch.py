@@ -18,6 +18,7 @@ from har_symbolic.errors import HarError, require
 from har_symbolic.io.live import is_live
 from har_symbolic.model.file import load_falls, load_model
 from har_symbolic.model.model import check_roles
+from har_symbolic.recording import check_placement
 from har_symbolic.ros.classifier import ClassifierSettings
 from har_symbolic.ros.parameters import Parameters, parameter_names
 from har_symbolic.ros.preprocessing import PreprocessingSettings
@@ -39,6 +40,7 @@ ARGUMENTS = {
     "gyro_unit": "The rotation's unit: rad/s, deg/s or mdeg/s.",
     "axes": "The sensor axes that serve as x, y, z, like y,-x,z.",
     "vote": "Windows in the majority vote; 0: the model's.",
+    "placement": "Where the sensor is worn: auto, trunk, thigh, wrist or ankle.",
     "wearers": "Namespaces to serve, with commas; empty: the nodes' own.",
     "shard": "K/N: this is set K of N sets that share the wearers.",
     "use_sim_time": "Follow /clock, as with ros2 bag play --clock.",
@@ -158,6 +160,8 @@ def check(all_settings: list[Any]) -> None:
         if isinstance(settings, PreprocessingSettings):
             check_topic(settings.imu_topic)
             settings.conversion()
+        if isinstance(settings, ClassifierSettings):
+            check_placement(settings.placement)
         if isinstance(settings, SensorSettings):
             with parameter_names():
                 settings.read_options()

@@ -1,8 +1,8 @@
 """The public datasets, under the bundled models' labels."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -10,78 +10,126 @@ import numpy as np
 
 from har_symbolic.errors import HarWarning
 from har_symbolic.io.datasets import Dataset, read_dataset
-from har_symbolic.recording import Bout, Recording
+from har_symbolic.io.published.hapt import TRANSITIONS
+from har_symbolic.recording import GRAVITY, Bout, Recording
 
+from benchmarks.bundled.by_rule import GAITS, deviation, trial_bouts
 from benchmarks.bundled.sisfall import with_everyday_bouts
 
 HAPT, MOTIONSENSE, SISFALL, SP_SW_HAR = "HAPT", "MotionSense", "SisFall", "sp-sw-har"
-_CLIP_S, _SHORTEST_S = 7.8, 2.6
+WISDM, SPORTS, SELFBACK, UMAFALL = "WISDM-2019", "Daily-and-Sports", "SelfBACK", "UMAFall"
+WEDA, HHAR = "WEDA-FALL", "HHAR-at-rest"
+POSTURES, OTHER, NOT_WORN = ("standing", "sitting", "lying"), "other", "not_worn"
+LABELS = (*GAITS, *POSTURES, OTHER, NOT_WORN)
+
+# Left out: stairs that mix up and down, and activities that are partly walking or running.
+_MIXED = {"stairs", "basketball", "moving in a lift", "walking uphill on a treadmill", "stumble"}
+_MIXED |= {"kicking a ball", "opening a door"}
+_RENAMED = {"walking on a treadmill": "walking", "standing in a lift": "standing"}
+_SEATED = ("typing", "writing", "eating", "drinking")
+_ARMS_ONLY = {"brushing teeth", "clapping", "raising the hands", "making a call"}
+
+
+def _label(recording: Recording) -> str:
+    label = _RENAMED.get(recording.bouts[0].label, recording.bouts[0].label)
+    if recording.placement != "wrist" and label.startswith(_SEATED):
+        return "sitting"
+    if label in _MIXED or (recording.placement != "wrist" and label in _ARMS_ONLY):
+        return ""
+    return label if label in LABELS else "fall" if label.startswith("fall") else OTHER
+
+
+def _whole(recording: Recording) -> Recording:
+    """One activity a recording, less the seconds at each end in which the device is handled."""
+    (bout,), label = recording.bouts, _label(recording)
+    margin_s = min(5.0, (bout.end - bout.start) / 10)
+    bouts = (Bout(bout.start + margin_s, bout.end - margin_s, label),) if label else ()
+    return replace(recording, bouts=bouts)
+
+
+def _trial(recording: Recording) -> Recording:
+    resting = recording.samples[deviation(recording) < 0.5, :3]
+    scale = np.linalg.norm(resting, axis=1).mean() / GRAVITY if len(resting) else 1.0
+    label = _label(recording) if abs(scale - 1) < 0.15 else ""  # Some tags had another range.
+    return trial_bouts(recording, label) if label else replace(recording, bouts=())
+
+
+def _with_transitions(recording: Recording) -> Recording:
+    bouts = (replace(b, label=OTHER) if b.label in TRANSITIONS else b for b in recording.bouts)
+    return replace(recording, bouts=tuple(bouts))
+
+
+def _timed_up_and_go(recording: Recording) -> Recording:
+    """Three metres take less than a window, so the way out, the turn and back are one bout."""
+    walks = [bout for bout in recording.bouts if bout.label in ("WALKING", "TURNING")]
+    bouts = (Bout(walks[0].start, walks[-2].end, "walking"),) if len(walks) == 4 else ()
+    placement = "wrist" if recording.name.endswith("_sw.csv") else "thigh"
+    return replace(recording, bouts=bouts, placement=placement)
+
+
+@dataclass(frozen=True)
+class Source:
+    """``parts`` are read one by one; ``seconds`` is the most taken of one person's one activity."""
+
+    relabel: Callable[[Recording], Recording]
+    parts: tuple[str | None, ...] = (None,)
+    seconds: float = 1000.0
+
+
+SOURCES = {
+    HAPT: Source(_with_transitions),
+    MOTIONSENSE: Source(lambda recording: recording),
+    SISFALL: Source(with_everyday_bouts),
+    SP_SW_HAR: Source(_timed_up_and_go, ("*_sp.csv", "*_sw.csv")),
+    WISDM: Source(_whole, ("wrist", "pocket"), 60),
+    SPORTS: Source(_whole, ("chest", "right_wrist", "left_wrist", "right_knee", "left_knee"), 70),
+    SELFBACK: Source(_whole, ("wrist50", "thigh34"), 70),
+    UMAFALL: Source(_trial, ("waist", "chest", "wrist", "ankle", "pocket")),
+    WEDA: Source(_trial),
+    HHAR: Source(_whole, seconds=70),
+}
+
+
+def path_of(data: Path, name: str) -> Path:
+    """Find a dataset: a zip or a folder with its name in small letters."""
+    for path in (data / f"{name.lower()}.zip", data / name.lower()):
+        if path.exists():
+            return path
+    raise SystemExit(f"{data} has no {name.lower()}.zip or {name.lower()}/; see docs/models.md")
+
+
+def load(data: Path, name: str, parts: Sequence[str | None] = ()) -> Dataset:
+    """Read a dataset, or some parts of it. People are named ``dataset/person``."""
+    found = [_part(data, name, part) for part in parts or SOURCES[name].parts]
+    return replace(found[0], recordings=sum((each.recordings for each in found), ()))
 
 
 @cache
-def load(data: Path, name: str) -> Dataset:
-    """Read the part of a dataset that suits the models. People are named ``dataset/person``."""
-    path = data / f"{name.lower()}.zip"
-    dataset = _timed_up_and_go(path) if name == SP_SW_HAR else read_dataset(path)
-    recordings = dataset.recordings
-    if name == SISFALL:
-        recordings = tuple(map(with_everyday_bouts, recordings))
-    named = (replace(one, subject=f"{name}/{one.subject}") for one in recordings if one.bouts)
-    return replace(dataset, name=name, recordings=tuple(named))
-
-
-def _timed_up_and_go(path: Path) -> Dataset:
-    """The phone's walks. The watch is left out: it would be the only wrist, and only walking."""
+def _part(data: Path, name: str, part: str | None) -> Dataset:
+    source = SOURCES[name]
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", HarWarning
-        )  # It says that the folders were taken as people.
-        dataset = read_dataset(path, include="*_sp.csv")
-    walks = dataset.relabelled({"WALKING": "walking", "TURNING": "walking"}).recordings
-    # Three metres take less than a window, so the way out, the turn and the way back are one bout.
-    joined = (
-        replace(one, bouts=(Bout(one.bouts[0].start, one.bouts[-2].end, "walking"),))
-        for one in walks
-        if len(one.bouts) == 4
-    )
-    return Dataset(
-        SP_SW_HAR,
-        tuple(joined),
-        credit="Matey-Sanz, Casteleyn and Granell, Data in Brief 109809, 2023",
-        terms="CC BY 4.0",
-        placement="trouser pocket",
-    )
+        warnings.simplefilter("ignore", HarWarning)  # of damaged files, and folders as people
+        dataset = read_dataset(path_of(data, name), include=part, transitions=name == HAPT)
+    if name == SP_SW_HAR:
+        credit = "Matey-Sanz, Casteleyn and Granell, Data in Brief 109809, 2023"
+        dataset = replace(dataset, credit=credit, terms="CC BY 4.0")
+    labelled = (source.relabel(one) for one in dataset.recordings if one.bouts)
+    named = (replace(one, subject=f"{name}/{one.subject}") for one in labelled if one.bouts)
+    return replace(dataset, name=name, recordings=tuple(_shortened(named, source.seconds)))
 
 
-def clips(
-    recordings: Sequence[Recording], seconds: float, random: np.random.Generator
-) -> Iterator[Recording]:
-    """Draw short recordings of one activity: up to ``seconds`` of each person doing each."""
-    pools: dict[tuple[str, str], list[tuple[Recording, Bout]]] = {}
+def _shortened(recordings: Iterable[Recording], seconds: float) -> Iterator[Recording]:
+    """Keep the middle of each recording that is one long activity."""
     for recording in recordings:
-        for bout in recording.bouts:
-            pool = pools.setdefault((recording.subject, bout.label), [])
-            pool += [(recording, piece) for piece in _pieces(bout, random)]
-    for pool in pools.values():
-        left_s = seconds
-        for index in random.permutation(len(pool)):
-            if left_s <= 0:
-                break
-            recording, piece = pool[index]
-            left_s -= piece.end - piece.start
-            yield excerpt(recording, piece)
+        (first, *others), middle = recording.bouts, np.median(recording.times)
+        if others or first.end - first.start <= seconds:
+            yield recording
+        else:
+            yield excerpt(recording, Bout(middle - seconds / 2, middle + seconds / 2, first.label))
 
 
 def excerpt(recording: Recording, bout: Bout) -> Recording:
     """Cut one bout out as a recording of its own."""
     rows = slice(*np.searchsorted(recording.times, [bout.start, bout.end]))
-    times, samples = recording.times[rows], recording.samples[rows]
+    times, samples = recording.times[rows].copy(), recording.samples[rows].copy()
     return replace(recording, times=times, samples=samples, bouts=(bout,))
-
-
-def _pieces(bout: Bout, random: np.random.Generator) -> Iterator[Bout]:
-    # Pieces overlap by half a window, so that their windows tile the bout.
-    slack_s = max(0.0, min(_SHORTEST_S / 2, bout.end - bout.start - _SHORTEST_S))
-    first = bout.start + slack_s * random.random()
-    for start in np.arange(first, bout.end - _SHORTEST_S, _CLIP_S - _SHORTEST_S / 2):
-        yield Bout(start, min(start + _CLIP_S, bout.end), bout.label)

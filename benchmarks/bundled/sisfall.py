@@ -10,8 +10,10 @@ from pathlib import PurePosixPath
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from har_symbolic.arrays import Bools, Floats
+from har_symbolic.arrays import Floats
 from har_symbolic.recording import Bout, Recording
+
+from benchmarks.bundled.by_rule import runs, trial_bouts
 
 _SECOND = 200
 _STILL_RAD_S = 0.15
@@ -28,7 +30,13 @@ def with_everyday_bouts(recording: Recording) -> Recording:
     spans = _flights(samples) if code == "D05" else _postures(samples, code)
     times = recording.times
     bouts = (Bout(times[first], times[last - 1], label) for first, last, label in spans)
-    return replace(recording, bouts=tuple(bouts))
+    found = list(bouts)
+    if code[0] == "D" and code not in ("D05", "D06", "D17", "D18"):  # Those hold steps.
+        moving = trial_bouts(recording, "other").bouts
+        found += [
+            m for m in moving if all(m.end - 0.7 < b.start or b.end < m.start + 0.7 for b in found)
+        ]
+    return replace(recording, bouts=tuple(sorted(found, key=lambda bout: bout.start)))
 
 
 def _postures(samples: Floats, code: str) -> list[tuple[int, int, str]]:
@@ -36,7 +44,7 @@ def _postures(samples: Floats, code: str) -> list[tuple[int, int, str]]:
     still = uniform_filter1d(np.linalg.norm(rotation, axis=1), _SECOND // 4) < _STILL_RAD_S
     upright = _direction(samples[: _SECOND // 2])
     spans = []
-    for first, last in _runs(still, 2 * _SECOND):
+    for first, last in runs(still, 2 * _SECOND):
         level = _direction(samples[first:last]) @ upright < _LEVEL
         at_an_end = first < _SECOND // 2 or last > len(samples) - _SECOND // 2
         if code == "D14" or (level and (code in ("D12", "D13") or code[0] == "F")):
@@ -68,8 +76,3 @@ def _flights(samples: Floats) -> list[tuple[int, int, str]]:
 def _direction(samples: Floats) -> Floats:
     mean = samples[:, :3].mean(axis=0)
     return mean / np.linalg.norm(mean)
-
-
-def _runs(flags: Bools, shortest: int) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    return [(first, last) for first, last in edges.tolist() if last - first >= shortest]

@@ -1,145 +1,127 @@
 """The conditions that held-out recordings are scored under, and what comes of them."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import butter, lfilter
 from scipy.spatial.transform import Rotation
 
-from har_symbolic.activity.results import UNCERTAIN
 from har_symbolic.arrays import Array, Floats
 from har_symbolic.errors import HarWarning
 from har_symbolic.model.model import Model
-from har_symbolic.recording import Recording
+from har_symbolic.recording import ACCELEROMETER, GRAVITY, Recording
 from har_symbolic.runtime.recognizer import recognize
 from har_symbolic.training.examples import labels_of
 
-from benchmarks.bundled.augment import on_another_device, resampled, rotated
-from benchmarks.bundled.corpus import excerpt
-
 Random = np.random.Generator
-Condition = Callable[[Recording, Random], list[Recording]]
 
 
-def turned(recording: Recording, random: Random) -> Recording:
-    """Turn the sensor any way at all."""
-    return rotated(recording, Rotation.random(random_state=random))
+def rotated(recording: Recording, rotation: Rotation) -> Recording:
+    """The same movement, with the sensor rotated in its holder."""
+    vectors = recording.samples.reshape(-1, 3) @ rotation.as_matrix().T
+    return replace(recording, samples=vectors.reshape(recording.samples.shape))
 
 
-def after_a_walk(recording: Recording, mounting: Rotation | None = None) -> Recording:
-    """Put the recording's first walk before it, unlabelled, as worn at ``mounting``."""
-    walk = excerpt(recording, next(one for one in recording.bouts if one.label == "walking"))
-    walk = walk if mounting is None else rotated(walk, mounting)
-    times = recording.times[0] + walk.times - (2 * walk.times[-1] - walk.times[-2])
-    samples = np.vstack([walk.samples, recording.samples])
-    return replace(recording, times=np.append(times, recording.times), samples=samples)
+def resampled(recording: Recording, rate_hz: float) -> Recording:
+    """Read the sensor at another rate, with no anti-aliasing, as cheap drivers do."""
+    first, last = recording.times[[0, -1]]
+    times = first + np.arange(int((last - first) * rate_hz + 1e-6) + 1) / rate_hz
+    columns = [np.interp(times, recording.times, column) for column in recording.samples.T]
+    return replace(recording, times=times, samples=np.stack(columns, axis=1))
 
 
-def _walks(recording: Recording) -> bool:
-    return any(bout.label == "walking" for bout in recording.bouts)
+def without_gyroscope(recording: Recording) -> Recording:
+    """Keep the accelerometer alone."""
+    return replace(recording, samples=recording.samples[:, :3], channels=ACCELEROMETER)
 
 
-CONDITIONS: dict[str, Condition] = {
-    "as recorded": lambda one, _: [one],
-    "turned": lambda one, random: [turned(one, random)],
-    "turned, at 25 Hz": lambda one, random: [resampled(turned(one, random), 25)],
-    "turned, each bout alone": lambda one, random: [
-        turned(excerpt(one, bout), random) for bout in one.bouts
-    ],
-    "turned, other sensor errors": lambda one, random: [
-        on_another_device(turned(one, random), random)
-    ],
-    "turned, other sensor errors, after a walk": lambda one, random: (
-        [after_a_walk(on_another_device(turned(one, random), random))] if _walks(one) else []
-    ),
-    "turned, after a walk": lambda one, random: (
-        [after_a_walk(turned(one, random))] if _walks(one) else []
-    ),
-    "turned, after a walk worn another way": lambda one, random: (
-        [after_a_walk(one, Rotation.random(random_state=random))] if _walks(one) else []
-    ),
+def with_spikes(recording: Recording, random: Random, size: float = 8 * GRAVITY) -> Recording:
+    """Push one sample in 97 off by ``size``, in any direction."""
+    samples = recording.samples.copy()
+    ways = random.normal(size=(len(samples[50::97]), 3))
+    samples[50::97, :3] += size * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+    return replace(recording, samples=samples)
+
+
+def in_a_car(recording: Recording, random: Random) -> Recording:
+    """Add a rough road to an accelerometer: a bounce at a walking rhythm, buzz, and turns."""
+    recording = resampled(without_gyroscope(recording), 50)
+
+    def noise(low_hz: float, high_hz: float) -> Floats:
+        white = random.normal(size=recording.samples.shape)
+        band = lfilter(*butter(2, [low_hz, high_hz], "band", fs=50), white, axis=0)
+        return band / band.std()
+
+    bounce = noise(1.2, 2.2)[:, :1] * recording.samples.mean(axis=0) / GRAVITY
+    road = 0.6 * bounce + 0.4 * (noise(6, 20) + noise(0.05, 0.3))
+    return replace(recording, samples=recording.samples + road)
+
+
+def _any_way(recording: Recording, random: Random) -> Recording:
+    return rotated(recording, Rotation.random(None, random))
+
+
+CONDITIONS: dict[str, Callable[[Recording, Random], Recording]] = {
+    "as recorded": lambda one, _: one,
+    "rotated": _any_way,
+    "rotated, at 25 Hz": lambda one, random: resampled(_any_way(one, random), 25),
+    "rotated, with spikes": lambda one, random: with_spikes(_any_way(one, random), random),
+    "rotated, no gyroscope": lambda one, random: without_gyroscope(_any_way(one, random)),
+    "12.5 Hz, no gyroscope": lambda one, _: resampled(without_gyroscope(one), 12.5),
+    "in a simulated car": lambda one, random: resampled(in_a_car(one, random), 12.5),
 }
 
 
 class Outcome(NamedTuple):
-    """One recording's windows. ``true`` is empty for those that lie in no one activity."""
+    """A value for each window that lies within one activity."""
 
-    recording: Recording
     true: Array
-    end: Floats
-    raw: Array
+    worn: Array
+    raw_label: Array
     label: Array
+    group: Array
+    placement: Array
     confidence: Floats
 
+    def where(self, rows: Array) -> "Outcome":
+        """Keep some windows."""
+        return Outcome(*(column[rows] for column in self))
 
-def run(model: Model, recordings: Iterable[Recording]) -> list[Outcome]:
-    """Recognise each recording from a cold start."""
-    outcomes = []
-    for recording in recordings:
+    @property
+    def accuracy(self) -> float:
+        """The share of windows whose unsmoothed label is right."""
+        return float(np.mean(self.true == self.raw_label))
+
+    @property
+    def calibration_error(self) -> float:
+        """The mean gap between confidence and accuracy, over 15 bins of equal width."""
+        bins = np.minimum(self.confidence * 15, 14).astype(int)
+        gaps = np.bincount(bins, self.confidence - (self.true == self.raw_label))
+        return float(np.abs(gaps).sum() / len(bins))
+
+
+def run(model: Model, recordings: Iterable[Recording], condition: str = "as recorded") -> Outcome:
+    """Recognise each recording from a cold start, with the default arguments."""
+    rows = []
+    for number, given in enumerate(recordings):
+        recording = CONDITIONS[condition](given, np.random.default_rng(number))
+        if not set(model.front.needed) <= set(recording.channels):
+            continue
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", HarWarning)
-            predictions = recognize(recording, model).predictions
-        if predictions:
-            rows = [(p.start, p.end, p.raw_label, p.label, p.confidence) for p in predictions]
-            start, end, *answers = map(np.array, zip(*rows, strict=True))
-            true = labels_of(recording, start, end, 0.5 / model.rate_hz)
-            outcomes.append(Outcome(recording, true, end, *answers))
-    return outcomes
+            found = recognize(recording, model).predictions
+        start, end = np.reshape([(one.start, one.end) for one in found], (-1, 2)).T
+        rows += [
+            (true, recording.placement, *(getattr(one, name) for name in Outcome._fields[2:]))
+            for true, one in zip(labels_of(recording, start, end, 0.01), found, strict=True)
+            if true
+        ]
+    return Outcome(*map(np.array, zip(*rows, strict=True)))
 
 
-def labelled(outcomes: Sequence[Outcome], *fields: str) -> list[Array]:
-    """Gather some fields over all the windows that have a true label."""
-    return [
-        np.concatenate([getattr(one, field)[one.true != ""] for one in outcomes])
-        for field in fields
-    ]
-
-
-def accuracy(outcomes: Sequence[Outcome]) -> float:
-    """The share of windows whose unsmoothed label is right."""
-    true, raw = labelled(outcomes, "true", "raw")
-    return float((true == raw).mean())
-
-
-def calibration_error(confidence: Floats, right: Array) -> float:
-    """The mean gap between confidence and accuracy, over 15 bins of equal width."""
-    bins = np.minimum(confidence * 15, 14).astype(int)
-    return float(np.abs(np.bincount(bins, confidence - right)).sum() / len(bins))
-
-
-class Liveness(NamedTuple):
-    """How the published label follows the wearer."""
-
-    time_right: float
-    time_wrong: float
-    delay_s: float
-    false_switches_an_hour: float
-
-
-def liveness(outcomes: Sequence[Outcome]) -> Liveness:
-    """Score labels as a subscriber has them: each stands from its window's end until the next.
-
-    A false switch is a change to a wrong activity, and the delay the median time from the start
-    of a bout to its first right label.
-    """
-    right, wrong, switches, labelled_s, delays = 0.0, 0.0, 0, 0.0, []
-    for one in outcomes:
-        until = np.append(one.end[1:], np.inf)
-        sure = np.flatnonzero(one.label != UNCERTAIN)
-        changes = sure[1:][one.label[sure[1:]] != one.label[sure[:-1]]]
-        switches += int(((one.true != "") & (one.label != one.true))[changes].sum())
-        for bout in one.recording.bouts:
-            shared_s = np.maximum(np.minimum(until, bout.end) - np.maximum(one.end, bout.start), 0)
-            hits = (one.label == bout.label) & (shared_s > 0)
-            right += shared_s[hits].sum()
-            wrong += shared_s[~hits & (one.label != UNCERTAIN)].sum()
-            labelled_s += bout.end - bout.start
-            delays.append(max(0.0, one.end[hits][0] - bout.start) if hits.any() else np.inf)
-    return Liveness(
-        right / labelled_s,
-        wrong / labelled_s,
-        float(np.median(delays)),
-        3600 * switches / labelled_s,
-    )
+def joined(outcomes: Iterable[Outcome]) -> Outcome:
+    """Put outcomes end to end."""
+    return Outcome(*map(np.concatenate, zip(*outcomes, strict=True)))

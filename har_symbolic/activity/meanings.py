@@ -3,7 +3,14 @@
 GAITS = ("walking", "stairs", "running")
 POSTURES = ("standing", "sitting", "lying")
 STILL = (*POSTURES, "still")
-MEANINGS = (*GAITS, *STILL, "other")
+UNLISTED, NOT_WORN = "unlisted", "not_worn"
+"""Classes for any other movement, and for a device that is not worn. They are never a label."""
+GROUPS = {
+    **{"walking": "walking", "stairs": "walking", "running": "running"},
+    **dict.fromkeys(STILL, "still"),
+    **{"other": "other", UNLISTED: "other", NOT_WORN: NOT_WORN},
+}
+MEANINGS = tuple(GROUPS)
 _NAMES = {"upstairs": "stairs", "downstairs": "stairs", "jogging": "running"}
 
 

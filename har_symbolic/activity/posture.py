@@ -14,6 +14,7 @@ from typing import ClassVar
 import numpy as np
 
 from har_symbolic.activity.meanings import GAITS, POSTURES
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow, StageState, WindowStage
 
 # The mean and deviation of each posture's tilt, in degrees. A thigh is level in bed and on a chair.
@@ -48,7 +49,7 @@ class Posture(WindowStage):
     kind: ClassVar[str] = "posture"
     labels: tuple[str, ...] = ()
 
-    def start(self, meanings: Sequence[str]) -> StageState:
+    def start(self, meanings: Sequence[str], wearer: WearerState) -> StageState:
         return _PostureState(meanings)
 
 

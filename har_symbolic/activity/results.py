@@ -21,6 +21,10 @@ class Prediction:
     confidence : float. The probability of ``raw_label``.
     probabilities : mapping, default={}. The probability of each of the model's labels.
     cadence_hz : float, default=0. Steps a second, or 0 where the window shows no rhythm.
+    group : str, default="uncertain". The smoothed kind of activity, often known where ``label``
+        is not: ``still``, ``walking``, ``running``, ``other``, ``not_worn`` or ``uncertain``.
+    label_confidence : float, default=0. The probability of ``label``; 0 where that is no class.
+    placement : str, default="uncertain". Where the sensor is worn, as given or inferred.
     """
 
     start: float
@@ -30,6 +34,9 @@ class Prediction:
     confidence: float
     probabilities: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
     cadence_hz: float = 0.0
+    group: str = UNCERTAIN
+    label_confidence: float = 0.0
+    placement: str = UNCERTAIN
 
 
 @dataclass(frozen=True)

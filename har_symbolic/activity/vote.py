@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from har_symbolic.activity.meanings import GROUPS, NOT_WORN, UNLISTED
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow, StageState, WindowStage
 from har_symbolic.errors import require
 
@@ -14,7 +16,7 @@ _OOD_TRUST = 0.4
 class Damping(WindowStage, StageState):
     """Pulls probabilities toward even where the window is unlike the training data."""
 
-    def start(self, meanings: Sequence[str]) -> StageState:
+    def start(self, meanings: Sequence[str], wearer: WearerState) -> StageState:
         return self
 
     def push(self, window: ScoredWindow) -> list[ScoredWindow]:
@@ -31,7 +33,8 @@ class MajorityVote(WindowStage):
     A tie goes to the class with the most probability over those windows, and then to the one seen
     last. There is no winner if its mean probability is under ``min_confidence``; a window unlike
     the training data adds nothing to that mean. A ``centred`` vote speaks for its middle window,
-    and so answers ``length // 2`` windows late.
+    and so answers ``length // 2`` windows late. The window's group is that of the winner, or else
+    any whose classes reach ``min_confidence`` together.
     """
 
     kind = "majority-vote"
@@ -53,12 +56,14 @@ class MajorityVote(WindowStage):
             f"min_confidence must be 0 to 1, got {self.min_confidence}",
         )
 
-    def start(self, meanings: Sequence[str]) -> StageState:
-        return _VoteState(self)
+    def start(self, meanings: Sequence[str], wearer: WearerState) -> StageState:
+        return _VoteState(self, meanings)
 
 
 class _VoteState(StageState):
-    def __init__(self, vote: MajorityVote) -> None:
+    def __init__(self, vote: MajorityVote, meanings: Sequence[str]) -> None:
+        self._groups = [GROUPS[meaning] for meaning in meanings]
+        self._unnamed = [at for at, name in enumerate(meanings) if name in (UNLISTED, NOT_WORN)]
         self._min_confidence = vote.min_confidence
         self._delay = vote.length // 2 if vote.centred else 0
         self._voters: deque[ScoredWindow] = deque(maxlen=vote.length)
@@ -82,6 +87,22 @@ class _VoteState(StageState):
                 named,
                 key=lambda best: (named.count(best), sum(v.probabilities[best] for v in voters)),
             )
-        support = sum(voter.probabilities[winner] for voter in voters if voter.familiar)
-        window.winner = winner if support >= self._min_confidence * len(voters) else None
+        trusted = [voter.probabilities for voter in voters if voter.familiar]
+        support, needed = (
+            list(map(sum, zip(*trusted, strict=True))),
+            self._min_confidence * len(voters),
+        )
+        if (support[winner] if support else 0.0) >= needed:
+            window.group = self._groups[winner]
+            withheld = list(reversed(voters))[named.index(winner)].withheld
+            if winner not in self._unnamed and winner not in withheld:
+                window.winner = winner
+            return window
+        # No class is confident, but several of one group may be so together.
+        totals = dict.fromkeys(self._groups, 0.0)
+        for group, share in zip(self._groups, support, strict=False):
+            totals[group] += share
+        best = max(totals, key=totals.__getitem__)
+        if totals[best] >= needed:
+            window.group = best
         return window

@@ -4,20 +4,30 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from har_symbolic.activity.results import UNCERTAIN
+from har_symbolic.activity.state import WearerState
+from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.stage import Stage, Symbols
 
 
 @dataclass(slots=True)
 class ScoredWindow:
-    """Row ``row`` of ``symbols``. Stages refine ``probabilities``; the last sets ``winner``."""
+    """Row ``row`` of ``symbols``. Stages refine ``probabilities``, and fill in the last four.
+
+    ``places`` is the head's p(placement | class). ``withheld`` classes may not become the label.
+    """
 
     span: Span
     probabilities: list[float]
     familiar: bool
     symbols: Symbols
     row: int
+    places: Floats | None = None
+    placement: str = UNCERTAIN
+    withheld: Sequence[int] = ()
     winner: int | None = None
+    group: str = UNCERTAIN
 
     @property
     def best(self) -> int:
@@ -53,6 +63,10 @@ class StageState(ABC):
 class WindowStage(Stage, ABC):
     """A stage that follows the head."""
 
+    def describe(self, acceleration: Floats) -> Symbols:
+        """Return the plain values that the stage needs of (cases, 3, time) windows."""
+        return {}
+
     @abstractmethod
-    def start(self, meanings: Sequence[str]) -> StageState:
+    def start(self, meanings: Sequence[str], wearer: WearerState) -> StageState:
         """Begin an unbroken stream, for classes with these meanings."""

@@ -32,7 +32,9 @@ def command(
     model: str,
     falls: str,
     vote: int | None,
+    placement: str,
     events: bool,
+    details: bool,
     output_format: str,
     options: "ReadOptions",
 ) -> None:
@@ -49,7 +51,7 @@ def command(
     from har_symbolic.runtime.pipeline import Pipeline, runnable
 
     models = by_branch(load_model(model), load_falls(falls))
-    printer, pipeline = TimelinePrinter(output_format, events), None
+    printer, pipeline = TimelinePrinter(output_format, events, details=details), None
     warnings: list[str] = []
     chunks = _ahead(lambda: stream_recording(file, options))
     with progress("Classifying", quiet=True), closing(chunks):
@@ -57,7 +59,8 @@ def command(
             _tell(chunk.warnings, warnings)
             stamps = chunk.times[np.isfinite(chunk.times)]
             if pipeline is None and len(stamps):
-                pipeline = Pipeline(runnable(models, chunk.channels), chunk.channels, vote=vote)
+                models = runnable(models, chunk.channels)
+                pipeline = Pipeline(models, chunk.channels, vote=vote, placement=placement)
                 printer.origin = float(stamps[0])
             if pipeline is not None:
                 _print(pipeline.push(chunk.times, chunk.samples), printer)

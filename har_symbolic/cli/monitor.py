@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from har_symbolic.activity.results import UNKNOWN, Event, Prediction
+from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
 from har_symbolic.cli.console import format_option, note, option, print_csv_row
 from har_symbolic.cli.timeline import aligned, describe
 
@@ -68,9 +68,10 @@ class _Lines:
     def result(self, wearer: str, result: Prediction | Event) -> None:
         if isinstance(result, Event):
             self._print([wearer, result.time, result.kind, result.label, describe(result)])
-        elif self._labels.get(wearer) != result.label:
-            self._labels[wearer] = result.label
-            self._print([wearer, result.end, "activity", result.label, ""])
+        elif self._labels.get(wearer) != (state := f"{result.label} {result.group}"):
+            self._labels[wearer] = state
+            details = f"group={result.group}" if result.label == UNCERTAIN else ""
+            self._print([wearer, result.end, "activity", result.label, details])
 
     def changes(self, snapshots: "list[Snapshot]", overdue: bool) -> None:
         if overdue and not snapshots and not self._hinted:

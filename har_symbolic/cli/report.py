@@ -32,6 +32,7 @@ def command(
     model: str,
     falls: str,
     vote: int | None,
+    placement: str,
     options: "ReadOptions",
 ) -> None:
     """Write a page about FILE: its timeline, time per activity, bouts, falls and data quality.
@@ -52,15 +53,16 @@ def command(
     loaded = load_model(model)
     if file is None:
         require(
-            options == ReadOptions() and vote is None,
-            "--vote and the reading options need a recording; name a FILE, or leave them out",
+            options == ReadOptions() and vote is None and placement == "auto",
+            "--vote, --placement and the reading options need a recording; "
+            "name a FILE, or leave them out",
         )
         with progress("Drawing"):
             write_model_page(loaded, Path(model).name, out, force)
     else:
         watching, chunks = load_falls(falls), stream_recording(file, options)
         with progress("Classifying"):
-            overview = build_overview(chunks, loaded, watching, vote)
+            overview = build_overview(chunks, loaded, watching, vote, placement)
         for warning in overview.warnings:
             warn(warning)
         write_recording_page(overview, Path(file).name or file, out, force)

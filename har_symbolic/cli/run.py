@@ -48,10 +48,12 @@ def command(
     model: str,
     falls: str,
     vote: int | None,
+    placement: str,
     speed: float,
     loop: bool,
     namespace: str,
     events: bool,
+    details: bool,
     output_format: str,
     options: "ReadOptions",
     token: str,
@@ -69,6 +71,7 @@ def command(
         "scale": ",".join(str(options.scale_of(c)) for c in ("ax", "gx")) if options.scale else "",
     }
     stages: dict[str, Any] = {"model": model, "falls": falls, "vote": vote or 0}
+    stages["placement"] = placement
     sensor: dict[str, Any] | None = None
     if source.startswith("topic:"):
         stages |= units | {
@@ -88,4 +91,5 @@ def command(
             **connection,
         }
     live_view = output_format == "table" and not events and speed > 0 and sys.stdout.isatty()
-    run_nodes(sensor, stages, TimelinePrinter(output_format, events), live_view, namespace, token)
+    printer = TimelinePrinter(output_format, events, details=details)
+    run_nodes(sensor, stages, printer, live_view, namespace, token)

@@ -96,6 +96,7 @@ class _Session:
         if not interrupted:
             stream.check_rate()
         remarks = list(stream.problems().values()) if interrupted else stream.closing_remarks()
+        remarks += self._stages[-1].wearers[0].pipeline.stream.notes.values()
         for remark in remarks:
             warn(remark)
         self._printer.close(remarks)

@@ -14,11 +14,15 @@ from har_symbolic.cli.options import option_group
 from har_symbolic.output import terminal_text
 
 _WINDOW_COLUMNS = ("start", "end", "label", "raw_label", "confidence")
+_DETAILS = ("group", "placement", "label_confidence")
 _EVENT_COLUMNS = ("time", "kind", "label", "details")
-_WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10}
+_WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10, "label_confidence": 16}
 
-events_option = option(
-    "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
+events_option = option_group(
+    option(
+        "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
+    ),
+    option("--details", is_flag=True, help=f"Add the columns {', '.join(_DETAILS)}."),
 )
 model_options = option_group(
     option(
@@ -30,6 +34,12 @@ model_options = option_group(
         type=click.IntRange(1, 99),
         metavar="N",
         help="Windows in the majority vote, in place of the model's.",
+    ),
+    option(
+        "--placement",
+        type=click.Choice(("auto", "trunk", "thigh", "wrist", "ankle")),
+        default="auto",
+        help="Where the sensor is worn. A trouser pocket is thigh; a belt or the chest is trunk.",
     ),
 )
 
@@ -51,12 +61,17 @@ class TimelinePrinter:
         output_format: str,
         events: bool = False,
         script: Callable[[Prediction], str] | None = None,
+        details: bool = False,
     ) -> None:
         self.origin = 0.0
         self.muted = False
         """Whether only the summary is printed, because a live view has the screen."""
         self._format, self._events_only, self._script = output_format, events, script
-        self._columns = _EVENT_COLUMNS if events else _WINDOW_COLUMNS + ("scripted",) * bool(script)
+        # Programs read CSV by position, so it gains no column unless asked.
+        shown = len(_DETAILS) if details else {"csv": 0, "table": 2, "json": 3}[output_format]
+        self._details = _DETAILS[:shown]
+        self._window_columns = _WINDOW_COLUMNS + ("scripted",) * bool(script) + self._details
+        self._columns = _EVENT_COLUMNS if events else self._window_columns
         self._rows = 0
         self._events: list[Event] = []
 
@@ -66,7 +81,9 @@ class TimelinePrinter:
             return
         times = (round(time - self.origin, 3) + 0.0 for time in (prediction.start, prediction.end))
         row = [*times, prediction.label, prediction.raw_label, round(prediction.confidence, 4)]
-        self._row(row + ([self._script(prediction)] if self._script else []))
+        row += [self._script(prediction)] if self._script else []
+        more = prediction.group, prediction.placement, round(prediction.label_confidence, 4)
+        self._row([*row, *more[: len(self._details)]])
 
     def event(self, event: Event) -> None:
         """Print one event, or keep it for the summary. A fall is always reported at once."""
@@ -108,7 +125,7 @@ class TimelinePrinter:
         if not self._rows:
             self._begin()
         if self._format == "json":
-            cells = dict(zip((*_WINDOW_COLUMNS, "scripted"), row, strict=False))
+            cells = dict(zip(self._window_columns, row, strict=True))
             sys.stdout.write(f"{',' * bool(self._rows)}\n    {json.dumps(cells)}")
         else:
             self._line(row)

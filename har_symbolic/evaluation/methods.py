@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from har_symbolic.arrays import Array, Bools, Floats
+from har_symbolic.arrays import Array, Floats
 from har_symbolic.classifiers.inputs import batches
 from har_symbolic.errors import require
 from har_symbolic.evaluation.folds import Fold, split
@@ -88,12 +88,12 @@ def cross_validate(
         outcomes.append(outcome)
         advance(1 / len(folds))
     labels = np.unique(examples.labels[examples.labelled])
-    tested, probabilities, familiar = _pooled(folds, outcomes, labels)
+    tested, answers = _pooled(folds, outcomes, labels)
     rows = examples.take(tested)
-    raw, known = labels[probabilities.argmax(axis=1)], rows.labelled
+    raw, known = labels[answers.probabilities.argmax(axis=1)], rows.labelled
     time = None
     if parts.whole and not plan.method.labeller:
-        time = score_time(_tracks(dataset, plan, rows, HeadOutput(probabilities, familiar), labels))
+        time = score_time(_tracks(dataset, plan, rows, answers, labels))
     cost = Cost(
         fit_s=sum(outcome.fit_s for outcome in outcomes) / len(outcomes),
         window_us=1e6 * sum(outcome.predict_s for outcome in outcomes) / len(tested),
@@ -135,17 +135,18 @@ def _gaps(examples: Examples, folds: Sequence[Fold], planned: int) -> list[str]:
 
 def _pooled(
     folds: Sequence[Fold], outcomes: Sequence[Outcome], labels: Array
-) -> tuple[Array, Floats, Bools]:
+) -> tuple[Array, HeadOutput]:
     """Put all the folds' answers back in the order of the recordings."""
-    blocks = []
-    for outcome in outcomes:
-        block = np.zeros((len(outcome.probabilities), len(labels)))
-        block[:, np.searchsorted(labels, outcome.labels)] = outcome.probabilities
-        blocks.append(block)
     tested = np.concatenate([fold.test for fold in folds])
-    order = np.argsort(tested)
-    familiar = np.concatenate([outcome.familiar for outcome in outcomes])
-    return tested[order], np.concatenate(blocks)[order], familiar[order]
+    order, blocks = np.argsort(tested), []
+    for outcome in outcomes:
+        probabilities, familiar, places = outcome.answers
+        to_all = outcome.labels[:, np.newaxis] == labels  # A fold may lack a class.
+        blocks.append(
+            [probabilities @ to_all, familiar, *([] if places is None else [places @ to_all])]
+        )
+    parts = (np.concatenate(part)[order] for part in zip(*blocks, strict=True))
+    return tested[order], HeadOutput(*parts)
 
 
 class _HeldOutHead(Head):
@@ -155,7 +156,7 @@ class _HeldOutHead(Head):
         return symbols["probabilities"]
 
     def predict(self, symbols: Symbols) -> HeadOutput:
-        return HeadOutput(symbols["probabilities"], symbols["familiar"])
+        return HeadOutput(symbols["probabilities"], symbols["familiar"], symbols.get("placements"))
 
 
 def _tracks(
@@ -170,7 +171,9 @@ def _tracks(
         spans = list(map(Span, part.start.tolist(), part.end.tolist(), part.resets.tolist()))
         for batch in batches(part.windows) if len(own) else ():
             now, own = np.split(own, [len(batch)])
-            symbols = {name: array[now] for name, array in answers._asdict().items()}
+            symbols = {
+                name: array[now] for name, array in answers._asdict().items() if array is not None
+            }
             symbols.update(model.encode(batch))
             predictions += pipeline.push_symbols(ACTIVITY, spans[: len(now)], symbols).predictions
             del spans[: len(now)]

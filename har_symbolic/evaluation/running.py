@@ -10,12 +10,13 @@ import numpy as np
 from joblib import Parallel, delayed, parallel_backend
 from threadpoolctl import threadpool_limits
 
-from har_symbolic.arrays import Array, Bools, Floats
+from har_symbolic.arrays import Array, Floats
 from har_symbolic.classifiers.base import StageClassifier
 from har_symbolic.classifiers.inputs import batches
 from har_symbolic.errors import HarError, import_extra, require
 from har_symbolic.evaluation.folds import Fold
 from har_symbolic.evaluation.saved import file_size
+from har_symbolic.stage import HeadOutput
 from har_symbolic.training.examples import Examples
 from har_symbolic.training.fit import Plan, assemble, fit_estimator
 
@@ -23,11 +24,10 @@ _CONNECT_S = 10
 
 
 class Outcome(NamedTuple):
-    """One fold's answers for its test windows; ``probabilities`` follow ``labels``."""
+    """One fold's answers for its test windows; their classes follow ``labels``."""
 
     labels: Array
-    probabilities: Floats
-    familiar: Bools
+    answers: HeadOutput
     fit_s: float
     predict_s: float
     model_bytes: int | None
@@ -81,22 +81,22 @@ def _run(plan: Plan, examples: Examples, fold: Fold, measure: bool) -> Outcome:
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         began = time.process_time()
-        fitted = fit_estimator(plan.estimator, train)
+        fitted = fit_estimator(plan, train)
         fit_s = time.process_time() - began
         windows = examples.take(fold.test).windows
         began = time.process_time()
-        probabilities, familiar = _predict(fitted, windows)
+        answers = _predict(fitted, windows)
         predict_s = time.process_time() - began
         measure = measure and plan.method.deployable
         size = file_size(assemble(plan, fitted, train)) if measure else None
     remarks = [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
-    return Outcome(fitted.classes_, probabilities, familiar, fit_s, predict_s, size, remarks)
+    return Outcome(fitted.classes_, answers, fit_s, predict_s, size, remarks)
 
 
-def _predict(fitted: Any, windows: Floats | list[Floats]) -> tuple[Floats, Bools]:
+def _predict(fitted: Any, windows: Floats | list[Floats]) -> HeadOutput:
     if not isinstance(fitted, StageClassifier):
         chosen = np.asarray(fitted.predict(windows))[:, np.newaxis] == fitted.classes_
-        return chosen.astype(float), np.ones(len(windows), dtype=bool)
+        return HeadOutput(chosen.astype(float), np.ones(len(windows), dtype=bool))
     outputs = [fitted.head_.predict(fitted.encoder_.encode(batch)) for batch in batches(windows)]
-    probabilities, familiar = map(np.concatenate, zip(*outputs, strict=True))
-    return probabilities, familiar
+    parts = zip(*outputs, strict=True)
+    return HeadOutput(*(np.concatenate(part) for part in parts if part[0] is not None))

@@ -29,7 +29,6 @@ DEMO_SCRIPT = (
 # MotionSense has nobody lying or falling: these lie on their side, as still as people sit.
 _GRAVITY = {**wearer.GRAVITY, "lying": (0.0, GRAVITY, 0.0), "fall": (0.0, GRAVITY, 0.0)}
 _CHANGE_S = 1.0
-_PULSE_HZ = 1.2
 _LONGEST_S = 6 * 3600
 
 
@@ -97,10 +96,6 @@ def _movement(label: str, length: int, random: np.random.Generator) -> Floats:
     white = np.fft.rfft(random.normal(size=(length, 6)), axis=0) * np.sqrt(RATE_HZ / 2)
     samples = np.fft.irfft(white * density, length, axis=0)
     seconds = np.arange(length) / RATE_HZ
-    if label == "sitting":
-        # Real tremor in a seat is uneven, and without these bursts it passes for lying.
-        beat = 1 + 0.8 * np.sin(2 * np.pi * _PULSE_HZ * seconds)
-        return samples * (beat / np.sqrt(np.mean(beat**2)))[:, np.newaxis]
     if label not in wearer.HARMONICS:
         return samples
     harmonics = np.array(wearer.HARMONICS[label])

@@ -10,6 +10,7 @@ from har_symbolic.activity.falls import DIRECTIONS, FALL
 from har_symbolic.activity.meanings import MEANINGS, meaning_by_name
 from har_symbolic.activity.motion import describe_motion
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
+from har_symbolic.activity.transition import BLOCKS
 from har_symbolic.activity.vote import Damping, MajorityVote
 from har_symbolic.activity.window import ScoredWindow, WindowStage
 from har_symbolic.arrays import Floats
@@ -22,7 +23,13 @@ from har_symbolic.stage import Encoder, Head, Stage, Symbols
 from har_symbolic.symbolic.display_words import DisplayWords
 
 FALLS_METHOD = "falls"
-_MOTION_SHAPES = {"gravity": (3,), "motion": (), "swing": (), "cadence_hz": ()}
+_MOTION_SHAPES: dict[str, tuple[int, ...]] = {
+    "gravity": (3,),
+    "motion": (),
+    "swing": (),
+    "cadence_hz": (),
+}
+_MOTION_SHAPES |= {"blocks": (BLOCKS, 3)}
 _IMPACT_SHAPES = {"impact_s": (), "before": (3,), "after": (3,)}
 
 
@@ -137,11 +144,13 @@ class Model(Stage):
         symbols = self.encoder.encode(windows)
         if self._accelerometer is None:
             return symbols
-        return {**symbols, **describe_motion(windows[:, self._accelerometer], self.rate_hz)}
+        acceleration = windows[:, self._accelerometer]
+        more = self.posture.describe(acceleration) if self.posture else {}
+        return {**symbols, **describe_motion(acceleration, self.rate_hz), **more}
 
     def score(self, spans: Sequence[Span], symbols: Symbols) -> list[ScoredWindow]:
         """Run the head on symbols that may have come from anywhere."""
-        probabilities, familiar = self.head.predict(symbols)
+        probabilities, familiar, places = self.head.predict(symbols)
         rows = probabilities.tolist()
         require(
             probabilities.shape == (len(spans), len(self.labels))
@@ -154,7 +163,9 @@ class Model(Stage):
             if name in symbols and symbols[name].shape != (len(spans), *shape):
                 raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
         return [
-            ScoredWindow(span, rows[row], known, symbols, row)
+            ScoredWindow(
+                span, rows[row], known, symbols, row, None if places is None else places[row]
+            )
             for row, (span, known) in enumerate(zip(spans, familiar.tolist(), strict=True))
         ]
 

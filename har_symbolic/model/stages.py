@@ -1,8 +1,16 @@
 """Every stage that a model file may hold. Loading calls no other class."""
 
-from har_symbolic.activity import posture, vote
+from har_symbolic.activity import context, posture, vote
 from har_symbolic.classifiers.heads import bag_of_words as bag_heads
-from har_symbolic.classifiers.heads import counts, ensemble, falls, neighbours, networks, templates
+from har_symbolic.classifiers.heads import (
+    counts,
+    ensemble,
+    falls,
+    neighbours,
+    network,
+    networks,
+    templates,
+)
 from har_symbolic.model import class_means, model
 from har_symbolic.preprocessing import cycles, filters, frontend, impacts, windows
 from har_symbolic.stage import Stage
@@ -22,11 +30,11 @@ from har_symbolic.symbolic import (
 )
 
 _MODULES = (
-    *(model, class_means, display_words, posture, vote),
+    *(model, class_means, display_words, context, posture, vote),
     *(frontend, filters, windows, cycles, impacts),
     *(bag_of_words, cycle_words, dilated, fusion, icons, impact, passthrough),
     *(sax, scrts, sfa, sliding),
-    *(bag_heads, counts, ensemble, falls, neighbours, networks, templates),
+    *(bag_heads, counts, ensemble, falls, neighbours, network, networks, templates),
 )
 STAGES: dict[str, type[Stage]] = {
     found.kind: found

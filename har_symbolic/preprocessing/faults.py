@@ -37,6 +37,13 @@ class Fault(Enum):
         "the input comes at {input_hz:.3g} Hz, too slow for a {rate_hz:g} Hz model; raise the "
         "sensor's rate to {slowest_hz:g} Hz or more, or train a model at its rate",
     )
+    WITHOUT_GYROSCOPE = (
+        False,
+        (
+            "the gyroscope is absent or frozen, so labels come from the accelerometer alone; check "
+            "the sensor, or use the model everyday-accel if it has none"
+        ),
+    )
     RESTAMPED = (
         False,
         "the stamps do not advance, so {substitute} is used instead; stamp each sample, or set "
@@ -76,8 +83,16 @@ class Fault(Enum):
     @property
     def key(self) -> str:
         """The name under which the fault is counted for users."""
-        return self.name.lower()
+        return (Fault.NO_GYROSCOPE if self is Fault.WITHOUT_GYROSCOPE else self).name.lower()
 
 
 Tally = Counter[Fault]
 """How often each fault was met: in samples, windows or occasions, as fits the fault."""
+
+
+def counts_by_key(tally: Tally) -> dict[str, int]:
+    """Return every counter, as users see them."""
+    counts = dict.fromkeys((fault.key for fault in Fault), 0)
+    for fault, count in tally.items():
+        counts[fault.key] += count
+    return counts

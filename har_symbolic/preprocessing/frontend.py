@@ -1,7 +1,7 @@
 """One model's way from an evenly sampled stream to its windows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from har_symbolic.errors import require
 from har_symbolic.preprocessing.faults import Fault, Tally
 from har_symbolic.preprocessing.filters import Filters
 from har_symbolic.preprocessing.physics import CHECKS, failed_checks
-from har_symbolic.recording import as_channels
+from har_symbolic.recording import CHANNELS, GYROSCOPE, as_channels
 from har_symbolic.stage import Segment, Segmenter, Stage
 
 SLOWEST_SHARE = 0.4
@@ -21,7 +21,11 @@ SLOWEST_SHARE = 0.4
 
 @dataclass(frozen=True, eq=False)
 class Frontend(Stage):
-    """A model's rate, channels, filters and segmenter, and the checks its windows must pass."""
+    """A model's rate, channels, filters and segmenter, and the checks its windows must pass.
+
+    ``despike`` replaces one-sample spikes first. ``min_rate_hz`` is the slowest input, if that is
+    not ``SLOWEST_SHARE`` of the rate. With ``optional_gyroscope``, zeros stand for a missing one.
+    """
 
     kind = "frontend"
     rate_hz: float
@@ -29,6 +33,9 @@ class Frontend(Stage):
     filters: Filters
     segmenter: Segmenter
     checks: tuple[str, ...] = CHECKS
+    despike: bool = field(default=False, metadata={"since": 2})
+    min_rate_hz: float | None = field(default=None, metadata={"since": 2})
+    optional_gyroscope: bool = field(default=False, metadata={"since": 2})
 
     def check(self) -> None:
         require(0.1 <= self.rate_hz <= 2000, f"rate_hz must be 0.1 to 2000, got {self.rate_hz}")
@@ -38,6 +45,24 @@ class Frontend(Stage):
             f"lowpass_hz must be under half of {self.rate_hz:g} Hz, got {self.filters.lowpass_hz}",
         )
         require(set(self.checks) <= set(CHECKS), f"checks must be among {', '.join(CHECKS)}")
+        require(
+            self.rate_hz / 20 <= self.slowest_hz <= self.rate_hz,
+            f"min_rate_hz must be {self.rate_hz / 20:g} to {self.rate_hz:g}, got {self.slowest_hz}",
+        )
+        require(
+            self.channels == CHANNELS or not self.optional_gyroscope,
+            f"an optional gyroscope needs the channels {' '.join(CHANNELS)}",
+        )
+
+    @property
+    def slowest_hz(self) -> float:
+        """The slowest input that the model takes."""
+        return SLOWEST_SHARE * self.rate_hz if self.min_rate_hz is None else self.min_rate_hz
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        """The channels without which there is no window."""
+        return tuple(c for c in self.channels if not (self.optional_gyroscope and c in GYROSCOPE))
 
     @property
     def window_s(self) -> float:
@@ -71,6 +96,7 @@ class FrontendState:
     def __init__(self, front: Frontend, tally: Tally) -> None:
         self._front, self._tally = front, tally
         self._resets, self._used = 0, False
+        self.expects_gyroscope = True
         self.slow_hz = 0.0
         """The rate of the input when it was last too slow."""
         self.restart(0.0)
@@ -110,11 +136,15 @@ class FrontendState:
         edges_us = np.rint(
             np.array([firsts, firsts + length - 1, firsts + length]) * 1e6 / front.rate_hz
         )
-        failed = {Fault.TOO_SLOW: self._too_slow(edges_us[0], edges_us[1], length)} | {
-            fault: marks
-            for fault, marks in failed_checks(samples, front.channels, front.rate_hz).items()
-            if fault.key in front.checks
-        }
+        found = failed_checks(samples, front.channels, front.rate_hz)
+        if front.optional_gyroscope:
+            # After the low-pass, a constant signal may still differ in its last bits.
+            frozen = found.pop(Fault.NO_GYROSCOPE) | (np.ptp(samples[:, 3:], axis=2) < 1e-6).all(1)
+            samples[frozen, 3:] = 0
+            found[Fault.IN_DEGREES] &= ~frozen
+            self._tally[Fault.WITHOUT_GYROSCOPE] += int(frozen.sum()) * self.expects_gyroscope
+        failed = {Fault.TOO_SLOW: self._too_slow(edges_us[0], edges_us[1], length)}
+        failed |= {fault: marks for fault, marks in found.items() if fault.key in front.checks}
         marks = np.array(list(failed.values()))
         bad = np.asarray(marks.any(axis=0))
         starts, _, ends = ((edges_us + self._origin_us) / 1e6).tolist()
@@ -131,7 +161,8 @@ class FrontendState:
     def _too_slow(self, firsts_us: Floats, lasts_us: Floats, length: int) -> Bools:
         lows = np.searchsorted(self._inputs_us, firsts_us)
         highs = np.searchsorted(self._inputs_us, lasts_us, side="right")
-        slow: Bools = highs - lows + 2 < 0.98 * SLOWEST_SHARE * length  # Jitter moves the edges.
+        share = self._front.slowest_hz / self._front.rate_hz
+        slow: Bools = highs - lows + 2 < 0.98 * share * length  # Jitter moves the edges.
         if slow.any():
             inside = self._inputs_us[max(0, lows[slow][-1] - 1) : highs[slow][-1] + 1]
             self.slow_hz = 1e6 * (len(inside) - 1) / max(float(np.ptp(inside)), 1.0)

@@ -12,10 +12,10 @@ from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError, require
 from har_symbolic.preprocessing.faults import Fault, Tally
 from har_symbolic.preprocessing.feed import Feed, Resampled
-from har_symbolic.preprocessing.frontend import SLOWEST_SHARE, Frontend, Windows
+from har_symbolic.preprocessing.frontend import Frontend, Windows
 from har_symbolic.preprocessing.order import Orderer, Run
 from har_symbolic.preprocessing.stalled_clock import StalledClock
-from har_symbolic.preprocessing.values import ValueGuard, columns_of
+from har_symbolic.preprocessing.values import ValueGuard
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE
 
 _BLOCK = 16_384
@@ -58,16 +58,23 @@ class Stream:
     ) -> None:
         timing = timing or Timing()
         self.channels = channels_of(fronts)
-        self._columns = _select(self.channels, channels)
+        needed = list(dict.fromkeys(name for front in fronts.values() for name in front.needed))
+        _require_channels(needed, channels)
+        self._columns = [channels.index(name) if name in channels else 0 for name in self.channels]
+        self._absent = [at for at, name in enumerate(self.channels) if name not in channels]
+        self._optional = [at for at, name in enumerate(self.channels) if name not in needed]
         self.tally: Tally = Counter()
         self.feeds: dict[str, Feed] = {}
         gap_s = timing.max_gap_s
         for name, front in fronts.items():
             # A slow model's own sample period is not a hole.
-            gap_s = max(gap_s, 1.25 / (SLOWEST_SHARE * front.rate_hz))
+            gap_s = max(gap_s, 1.25 / front.slowest_hz)
             tally = Counter() if self.feeds else self.tally
             self.feeds[name] = Feed(front, self.channels, gap_s, tally)
         self.main = next(iter(self.feeds.values()))
+        self.main.state.expects_gyroscope = not self._absent
+        self.notes: dict[str, str] = {}
+        """Other things that the user should be told once."""
         self._received = 0
         self._values = ValueGuard(self.channels, self.tally)
         self._clock = StalledClock(timing.nominal_rate_hz, self.main.front.rate_hz, self.tally)
@@ -116,7 +123,7 @@ class Stream:
         return lead + fault.advice.format(
             input_hz=feed.state.slow_hz,
             rate_hz=feed.front.rate_hz,
-            slowest_hz=SLOWEST_SHARE * feed.front.rate_hz,
+            slowest_hz=feed.front.slowest_hz,
             max_gap_s=feed.max_gap_s,
             substitute=self._clock.substitute,
         )
@@ -132,7 +139,7 @@ class Stream:
         for name, feed in self.feeds.items():
             if feed.tally[Fault.TOO_SLOW] and not self.tally[Fault.TOO_SLOW]:
                 found[name] = self.advice(Fault.TOO_SLOW, name)
-        return found
+        return found | self.notes
 
     def closing_remarks(self) -> list[str]:
         """Return what a user should know once a recording has ended."""
@@ -147,10 +154,15 @@ class Stream:
     def _clean(self, times: Floats, samples: Floats, arrivals: Floats | None) -> list[Run]:
         if self._columns != list(range(samples.shape[1])):
             samples = samples.take(self._columns, axis=1)
+            samples[:, self._absent] = 0
+        if self._optional and math.isnan(samples.sum()):
+            # An optional sensor that is absent does not make a row invalid.
+            samples, absent = samples.copy(), np.isnan(samples[:, self._optional]).all(axis=1)
+            samples[np.flatnonzero(absent)[:, np.newaxis], self._optional] = 0
         good = np.abs(times) < _LATEST_S
         if (usable := self._values.possible(samples)) is not None:
             # A row stays if some branch can use it, unless a fuller one has the same stamp.
-            users = np.sum([usable[:, each.columns].all(axis=1) for each in self.feeds.values()], 0)
+            users = np.sum([usable[:, each.needed].all(axis=1) for each in self.feeds.values()], 0)
             outdone = np.append((times[1:] == times[:-1]) & (users[1:] > users[:-1]), False)
             self.tally[Fault.INVALID] += int((~good & usable.all(axis=1)).sum())
             samples, good = np.where(usable, samples, np.nan), good & (users > 0) & ~outdone
@@ -175,6 +187,14 @@ class Stream:
         if fresh and 0 < (input_hz := self.input_hz) < 1.1 / self.main.max_gap_s:
             self.tally[Fault.TOO_SLOW] += 1
             self.main.state.slow_hz = input_hz
+        # A side branch may cut no window for hours, and must not seem to be watching meanwhile.
+        span_s = (self._recent_us[-1] - self._recent_us[0]) / 1e6
+        for feed in self.feeds.values():
+            slowest_hz = 0.95 * feed.front.slowest_hz
+            suspect = feed is not self.main and 32 < len(self._recent_us) < span_s * slowest_hz
+            if suspect and 0 < (input_hz := self.input_hz) < slowest_hz:
+                feed.tally[Fault.TOO_SLOW] += 1
+                feed.state.slow_hz = input_hz
         usable = ~np.isnan(samples) if math.isnan(samples.sum()) else None
         shared: Resampled = {}
         feeds = self.feeds.items()
@@ -188,10 +208,10 @@ def channels_of(fronts: Mapping[str, Frontend]) -> list[str]:
     return list(dict.fromkeys(name for front in fronts.values() for name in front.channels))
 
 
-def _select(needed: Sequence[str], channels: Sequence[str]) -> list[int]:
+def _require_channels(needed: Sequence[str], channels: Sequence[str]) -> None:
     missing = [name for name in needed if name not in channels]
     if not missing:
-        return columns_of(needed, channels)
+        return
     if set(missing) <= set(GYROSCOPE) and set(ACCELEROMETER) <= set(channels):
         raise HarError(
             "the input has no gyroscope, and this model needs one; use the model everyday-accel"

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from har_symbolic.arrays import Floats, as_floats, as_windows
+from har_symbolic.arrays import Array, Floats, as_floats, as_windows
 from har_symbolic.classifiers.heads.counts import LEVELS, CountHead
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.model import Model
@@ -45,8 +45,7 @@ def attribute(model: Model, window: ArrayLike, label: str | None = None) -> Attr
     if label is None:
         label = model.labels[int(head.scores(symbols).argmax())]
     counts = symbols["counts"].reshape(-1, SPELLINGS)
-    departures = LEVELS[counts] - head.prototypes.mean(axis=0).reshape(counts.shape)
-    parts = _contrast(model, head, label).reshape(counts.shape) * departures
+    parts = _evidence(model, head, label, LEVELS[counts.ravel()])
     # A spelling's part goes to the sub-windows that spelt it; that of an absent one, to all.
     spelt = np.take_along_axis(parts / np.maximum(counts, 1), encoder.spell(windows)[0], axis=1)
     absent = np.where(counts == 0, parts, 0).sum(axis=1, keepdims=True) / POSITIONS
@@ -56,10 +55,8 @@ def attribute(model: Model, window: ArrayLike, label: str | None = None) -> Attr
 def attribute_typical(model: Model, label: str) -> Attribution:
     """Explain the mean of a label's prototypes. They keep no times, so all get the same share."""
     encoder, head = _stages(model)
-    contrast = _contrast(model, head, label)
-    own = head.prototypes[head.codes == model.labels.index(label)]
-    parts = contrast * (own.mean(axis=0) - head.prototypes.mean(axis=0))
-    words = parts.reshape(-1, SPELLINGS).sum(axis=1, keepdims=True)
+    own = head.prototypes[head.codes == code_of(model, label)]
+    words = _evidence(model, head, label, own.mean(axis=0)).sum(axis=1, keepdims=True)
     return _by_letter(model, encoder, label, words / POSITIONS)
 
 
@@ -88,6 +85,9 @@ def code_of(model: Model, label: str) -> int:
     return model.labels.index(label)
 
 
-def _contrast(model: Model, head: CountHead, label: str) -> Floats:
-    coefficients = head.weights * (head.sharpness * head.scales[:, np.newaxis])
-    return coefficients[code_of(model, label)] - coefficients.mean(axis=0)
+def _evidence(model: Model, head: CountHead, label: str, levels: Array) -> Floats:
+    """Return each spelling's part in the label's lead, as (words, spellings)."""
+    centre = head.prototypes.mean(axis=0)
+    slopes = head.sharpness * head.slopes(centre, levels.astype(np.float64))
+    contrast = slopes[code_of(model, label)] - slopes.mean(axis=0)
+    return (contrast * (levels - centre)).reshape(-1, SPELLINGS)

@@ -1,9 +1,11 @@
 """All that a page says of a recording, gathered in one pass that keeps no samples."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from har_symbolic.errors import require
 from har_symbolic.io.summary import Summary, summarise
 from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.faults import Fault
-from har_symbolic.recording import Recording
+from har_symbolic.recording import AUTO, Recording
 from har_symbolic.report.trace import Trace
 from har_symbolic.runtime.branches import FALLS, Results, by_branch
 from har_symbolic.runtime.pipeline import Pipeline, runnable
@@ -52,6 +54,8 @@ class Overview:
     fall_events: list[Event]
     unwatched: str
     warnings: list[str]
+    seconds_by_group: Counter[str]
+    seconds_by_placement: Counter[str]
 
     @property
     def duration_s(self) -> float:
@@ -72,7 +76,11 @@ class Overview:
 
 
 def build_overview(
-    chunks: Iterable[Recording], model: Model, falls: Model | None, vote: int | None = None
+    chunks: Iterable[Recording],
+    model: Model,
+    falls: Model | None,
+    vote: int | None = None,
+    placement: str = AUTO,
 ) -> Overview:
     """Recognise a recording as ``classify`` does."""
     rest = iter(chunks)
@@ -82,7 +90,7 @@ def build_overview(
     models = runnable(by_branch(model, falls), first.channels)
     unwatched = "the recording has no accelerometer" if falls else "the falls model was turned off"
     unwatched = "" if FALLS in models else unwatched
-    pipeline = Pipeline(models, first.channels, vote=vote)
+    pipeline = Pipeline(models, first.channels, vote=vote, placement=placement)
     notes = _Collector(pipeline, Trace(pipeline.stream.channels, model.rate_hz))
     summary = summarise(notes.follow(chain([first], rest)))
     pipeline.stream.check_rate()
@@ -94,7 +102,15 @@ def build_overview(
         unwatched = "some or all of the recording is too slow for the falls model"
     warnings = [*notes.warnings, *pipeline.stream.closing_remarks()]
     return Overview(
-        model, summary, notes.trace, notes.intervals(), notes.falls, unwatched, warnings
+        model,
+        summary,
+        notes.trace,
+        notes.intervals(),
+        notes.falls,
+        unwatched,
+        warnings,
+        notes.groups,
+        notes.placements,
     )
 
 
@@ -107,6 +123,8 @@ class _Collector:
         self._covered: list[list[float]] = []
         self.falls: list[Event] = []
         self.warnings: list[str] = []
+        self.groups: Any = Counter()
+        self.placements: Any = Counter()
 
     def follow(self, chunks: Iterable[Recording]) -> Iterator[Recording]:
         """Recognise each chunk, and pass it on."""
@@ -148,6 +166,9 @@ class _Collector:
     def _keep(self, results: Results, offset_s: float) -> None:
         for window in results.predictions:
             start, end = window.start + offset_s, window.end + offset_s
+            new_s = max(end - max(start, self._covered[-1][1] if self._covered else start), 0)
+            self.groups[window.group] += new_s
+            self.placements[window.placement] += new_s
             if self._covered and start <= self._covered[-1][1] + _TOUCHING_S:
                 self._covered[-1][1] = max(end, self._covered[-1][1])
             else:

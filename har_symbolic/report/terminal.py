@@ -12,7 +12,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from har_symbolic.activity.results import Event, Prediction
+from har_symbolic.activity.results import UNCERTAIN, Event, Prediction
 from har_symbolic.activity.snapshot import Snapshot
 from har_symbolic.arrays import Array
 from har_symbolic.output import terminal_text
@@ -52,6 +52,8 @@ def _text(text: str, style: str = "") -> Text:
 
 def _activity(wearer: Snapshot) -> Text:
     line = Text.assemble(("● ", label_colour(wearer.label)), _text(wearer.label, "bold"))
+    if wearer.latest and wearer.label == UNCERTAIN != wearer.latest.group:
+        line.append_text(_text(f" ({wearer.latest.group})"))
     if wearer.fallen:
         line.append("  ").append(" FALLEN ", "bold white on red")
     return line
@@ -82,6 +84,8 @@ def _detail(wearer: Snapshot, caption: str) -> RenderableType:
         headline.append(f"  for {_duration(wearer.duration_s)}")
     if latest and wearer.duration_s and latest.cadence_hz:
         headline.append(f"  {60 * latest.cadence_hz:.0f} steps/min", "dim")
+    if latest and latest.placement != UNCERTAIN:
+        headline.append_text(_text(f"  worn at the {latest.placement}", "dim"))
     bars = Table.grid(padding=(0, 1))
     shares = dict(latest.probabilities) if latest and wearer.alive else {}
     likeliest = sorted(shares, key=lambda label: -shares[label])[:_MOST_BARS]

@@ -7,17 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 from std_msgs.msg import Bool, String
 
+from har_symbolic.activity.falls import FallWatch
 from har_symbolic.activity.results import UNKNOWN, Prediction
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.vote import LONGEST_VOTE
 from har_symbolic.model.model import Model
+from har_symbolic.recording import AUTO
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import Health
-from har_symbolic.ros.messages import FRAME, Packet, encode_event, encode_marker, encode_state
+from har_symbolic.ros.messages import (
+    FRAME,
+    OK,
+    WARN,
+    Packet,
+    encode_event,
+    encode_marker,
+    encode_state,
+)
 from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.parameters import parameter
 from har_symbolic.ros.stage_node import StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
-from har_symbolic.runtime.branches import FALLS, Results, WearerState
+from har_symbolic.runtime.branches import FALLS, Results
 from har_symbolic.runtime.pipeline import Pipeline
 
 _REPEAT_S = 1.0
@@ -25,12 +36,19 @@ _REPEAT_S = 1.0
 
 @dataclass(frozen=True)
 class ClassifierSettings(StageSettings):
-    """Smoothing, and where RViz draws the label."""
+    """Smoothing, the placement, and where RViz draws the label."""
 
     vote: int = parameter(
         0, "Windows in the majority vote; 0: the model's.", (0, LONGEST_VOTE), True
     )
     marker_frame: str = parameter(FRAME, "The frame of the text marker for RViz.", live=True)
+    placement: str = parameter(
+        AUTO, "Where it is worn: auto, trunk, thigh, wrist or ankle.", live=True
+    )
+
+    def pipeline(self, models: dict[str, Model], state: WearerState | None = None) -> Pipeline:
+        """Begin a wearer's pipeline."""
+        return Pipeline(models, vote=self.vote or None, placement=self.placement, state=state)
 
 
 class _Classifier(PacketWearer):
@@ -42,7 +60,7 @@ class _Classifier(PacketWearer):
         self._activity, self._state = self.advertise(topics.ACTIVITY), self.advertise(topics.STATE)
         self._events, self._fallen = self.advertise(topics.EVENTS), self.advertise(topics.FALLEN)
         self._marker = self.advertise(topics.MARKER)
-        self._pipeline = Pipeline(node.models)
+        self.pipeline = Pipeline(node.models)
         self._told_fallen: bool | None = None
         self._event_id = 0
         self._sequences: dict[str, int] = {}
@@ -51,28 +69,27 @@ class _Classifier(PacketWearer):
         self._publish(Prediction(0.0, 0.0, UNKNOWN, UNKNOWN, 0.0))
 
     def load(self) -> None:
-        # A wearer who is down stays down, unless falls are turned off.
-        state = self._pipeline.state if FALLS in self.node.models else WearerState()
-        vote = self.node.settings.vote or None
-        self._pipeline = Pipeline(self.node.models, vote=vote, state=state)
+        if FALLS not in self.node.models:  # Otherwise a wearer who is down stays down.
+            self.pipeline.state.falls = FallWatch()
+        self.pipeline = self.node.settings.pipeline(self.node.models, self.pipeline.state)
         self._tell(Results([], []))
 
     def handle(self, branch: str, packet: Packet) -> None:
         lost = packet.sequence != self._sequences.get(branch)
         symbols = {name: array[np.newaxis] for name, array in packet.arrays.items()}
-        self._tell(self._pipeline.push_symbols(branch, [packet.span], symbols, lost))
+        self._tell(self.pipeline.push_symbols(branch, [packet.span], symbols, lost))
         self._sequences[branch] = packet.sequence + 1
         self._labelled[branch] = self.node.timeouts.now()
 
     def tick(self, now: float) -> None:
         for branch in self._labelled.keys() & self.node.models.keys():
             silent_s = self.node.timeouts.elapsed_s(self._labelled[branch])
-            self._tell(self._pipeline.wait(silent_s, branch))
+            self._tell(self.pipeline.wait(silent_s, branch))
         if now - self._said >= _REPEAT_S:
             self._repeat()
 
     def stop(self) -> None:
-        self._tell(self._pipeline.wait(math.inf))
+        self._tell(self.pipeline.wait(math.inf))
 
     def _publish(self, prediction: Prediction) -> None:
         self._latest = prediction
@@ -91,7 +108,7 @@ class _Classifier(PacketWearer):
     def _tell(self, results: Results) -> None:
         for prediction in results.predictions:
             self._publish(prediction)
-        fallen = self._pipeline.fallen
+        fallen = self.pipeline.fallen
         # With falls off from the start, say nothing rather than "not fallen".
         if fallen != self._told_fallen and (FALLS in self.node.models or self._told_fallen):
             self._told_fallen = fallen
@@ -103,7 +120,10 @@ class _Classifier(PacketWearer):
 
     def health(self, now: float) -> Health:
         health = super().health(now)
-        return health._replace(values={**health.values, "activity": self._latest.label})
+        for note in self.pipeline.stream.notes.values() if health.level == OK else ():
+            health = Health(WARN, note, health.values)
+        shown = {"activity": self._latest.label, "placement": self._latest.placement}
+        return health._replace(values={**health.values, **shown})
 
 
 class ClassifierNode(StageNode):
@@ -115,4 +135,4 @@ class ClassifierNode(StageNode):
     linger_s = 0.3
 
     def check(self, settings: ClassifierSettings, models: dict[str, Model]) -> None:
-        Pipeline(models, vote=settings.vote or None)
+        settings.pipeline(models)

@@ -153,7 +153,8 @@ def decode_packet(message: PointCloud2 | bytes) -> Packet:
 
 def encode_state(prediction: Prediction) -> bytes:
     """For ``activity/state``."""
-    names = ("label", "raw_label", "confidence", "start", "end", "cadence_hz")
+    names: tuple[str, ...] = ("label", "raw_label", "confidence", "start", "end", "cadence_hz")
+    names += "group", "label_confidence", "placement"
     values = {name: getattr(prediction, name) for name in names}
     values.update((f"p/{label}", share) for label, share in prediction.probabilities.items())
     level = {UNKNOWN: STALE, UNCERTAIN: WARN}.get(prediction.label, OK)
@@ -176,6 +177,9 @@ def decode_state(message: DiagnosticArray) -> Prediction:
             _finite(values["confidence"]),
             {key[2:]: _finite(value) for key, value in values.items() if key.startswith("p/")},
             _finite(values["cadence_hz"]),
+            values.get("group", UNCERTAIN),  # Bags of an earlier release lack these three.
+            _finite(values.get("label_confidence", "0")),
+            values.get("placement", UNCERTAIN),
         )
 
 

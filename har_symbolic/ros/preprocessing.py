@@ -14,7 +14,7 @@ from har_symbolic.errors import require
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.model.model import Model
-from har_symbolic.preprocessing.faults import Fault
+from har_symbolic.preprocessing.faults import Fault, counts_by_key
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.preprocessing.stream import Timing
 from har_symbolic.recording import CHANNELS
@@ -31,7 +31,6 @@ from har_symbolic.runtime.pipeline import SILENCE_S, Pipeline
 
 _MOST_BUFFERED = 128
 _STAMPS = struct.Struct(">iI"), struct.Struct("<iI")
-_NO_FAULTS = {fault.key: 0 for fault in Fault}
 _STARVED = "samples come but fill no window; check that their stamps advance in seconds"
 _ERRORS = (Fault.NO_GYROSCOPE, Fault.DEAD, Fault.TOO_SLOW)
 
@@ -177,8 +176,7 @@ class _Preprocessor(Wearer):
             "received": self._handled + len(self._raw),
             "windows": self._sequences[ACTIVITY],
             **{f"{name}_covered_s": round(feed.covered_s) for name, feed in stream.feeds.items()},
-            **_NO_FAULTS,
-            **{fault.key: count for fault, count in stream.tally.items()},
+            **counts_by_key(stream.tally),
             "latency_ms": round(1e3 * self._latency_s, 2),
         }
         faults = self._recent_faults(now)

@@ -1,14 +1,15 @@
 """The branches of a pipeline: from one model's scored windows to labels and events."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from har_symbolic.activity.events import Bouts
-from har_symbolic.activity.falls import DIRECTIONS, FALL, FallWatch, Observation
+from har_symbolic.activity.falls import DIRECTIONS, FALL, Observation
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow, StageState
 from har_symbolic.model.model import Model, check_roles
+from har_symbolic.recording import AUTO
 
 ACTIVITY, FALLS = "activity", "falls"
 GRACE_S = 1.4
@@ -23,13 +24,6 @@ class Results(NamedTuple):
 
     predictions: list[Prediction]
     events: list[Event]
-
-
-@dataclass
-class WearerState:
-    """All that branches tell each other. It is plain data, and can outlive a pipeline."""
-
-    falls: FallWatch = field(default_factory=FallWatch)
 
 
 class Branch:
@@ -65,7 +59,7 @@ class _Activities(Branch):
             self.close(results)
         if not self._stages:
             meanings = list(self.model.meaning_of.values())
-            self._stages = [stage.start(meanings) for stage in self.model.stages]
+            self._stages = [stage.start(meanings, self._state) for stage in self.model.stages]
         _, self._end, self._resets = window.span
         windows = [window]
         for stage in self._stages:
@@ -101,6 +95,9 @@ class _Activities(Branch):
                 window.probabilities[best],
                 dict(zip(labels, window.probabilities, strict=True)),
                 window.value("cadence_hz"),
+                window.group,
+                0.0 if window.winner is None else window.probabilities[window.winner],
+                window.placement if self._state.placement == AUTO else self._state.placement,
             )
             results.predictions.append(prediction)
             results.events.extend(self._bouts.push(prediction))

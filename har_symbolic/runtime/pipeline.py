@@ -4,12 +4,15 @@ import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from har_symbolic.activity.context import Context
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow
 from har_symbolic.arrays import Floats
 from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.frontend import Span, Windows
 from har_symbolic.preprocessing.stream import Stream, Timing, channels_of
-from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, Results, WearerState
+from har_symbolic.recording import AUTO, check_placement
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, Results
 from har_symbolic.stage import Symbols
 
 SILENCE_S = 1.875
@@ -29,15 +32,24 @@ class Pipeline:
         channels: Sequence[str] = (),
         timing: Timing | None = None,
         vote: int | None = None,
+        placement: str = AUTO,
         state: WearerState | None = None,
     ) -> None:
+        check_placement(placement)
         if vote is not None:
             model = models[ACTIVITY]
             models = {**models, ACTIVITY: replace(model, vote=replace(model.vote, length=vote))}
         self.state = state or WearerState()
+        self.state.placement = placement
         self.branches = {name: BRANCHES[name](model, self.state) for name, model in models.items()}
         fronts = {name: model.front for name, model in models.items()}
         self.stream = Stream(fronts, channels or channels_of(fronts), timing)
+        if placement != AUTO and not isinstance(models[ACTIVITY].posture, Context):
+            trained = models[ACTIVITY].card.placement or "not stated"
+            self.stream.notes["placement"] = (
+                "this model does not use the placement, and is wrong away from where it was "
+                f"trained ({trained}); the model everyday suits any placement"
+            )
 
     @property
     def fallen(self) -> bool:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from har_symbolic.activity.results import Event, Prediction, Timeline
 from har_symbolic.errors import HarWarning, require
 from har_symbolic.model.model import Model
-from har_symbolic.preprocessing.faults import Fault
+from har_symbolic.preprocessing.faults import counts_by_key
 from har_symbolic.preprocessing.stream import Timing
-from har_symbolic.recording import CHANNELS, Recording, as_channels, as_samples
+from har_symbolic.recording import AUTO, CHANNELS, Recording, as_channels, as_samples
 from har_symbolic.runtime.branches import Results, by_branch
 from har_symbolic.runtime.pipeline import Pipeline
 
@@ -28,6 +28,7 @@ class Recognizer:
     vote : int, default=None. Windows in the majority vote, in place of the model's own number.
     max_gap_s : float, default=0.25. The longest hole to bridge.
     nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
+    placement : str, default="auto". ``trunk``, ``thigh``, ``wrist`` or ``ankle``, if it is known.
     """
 
     def __init__(
@@ -39,10 +40,11 @@ class Recognizer:
         vote: int | None = None,
         max_gap_s: float = Timing.max_gap_s,
         nominal_rate_hz: float | None = None,
+        placement: str = AUTO,
     ) -> None:
         self._channels = as_channels(channels)
         timing = Timing(max_gap_s, nominal_rate_hz)
-        self._pipeline = Pipeline(by_branch(model, falls), self._channels, timing, vote)
+        self._pipeline = Pipeline(by_branch(model, falls), self._channels, timing, vote, placement)
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._warned: set[str] = set()
 
@@ -54,7 +56,7 @@ class Recognizer:
     @property
     def faults(self) -> dict[str, int]:
         """How often each kind of fault was met so far."""
-        return {fault.key: self._pipeline.stream.tally[fault] for fault in Fault}
+        return counts_by_key(self._pipeline.stream.tally)
 
     def push(self, times: ArrayLike, samples: ArrayLike) -> list[Prediction]:
         """Take seconds, shape (n,), and samples, (n, channels); return the predictions completed.
@@ -93,6 +95,7 @@ def recognize(
     vote: int | None = None,
     max_gap_s: float = Timing.max_gap_s,
     nominal_rate_hz: float | None = None,
+    placement: str = AUTO,
 ) -> Timeline:
     """Label a whole recording, exactly as ``Recognizer`` and the nodes would.
 
@@ -103,13 +106,14 @@ def recognize(
     vote : int, default=None. Windows in the majority vote, in place of the model's own number.
     max_gap_s : float, default=0.25. The longest hole to bridge.
     nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
+    placement : str, default="auto". ``trunk``, ``thigh``, ``wrist`` or ``ankle``, if it is known.
     """
     require(
         isinstance(recording, Recording),
         f"expected a Recording, got {type(recording).__name__}; pass read_recording(path)",
     )
     timing = Timing(max_gap_s, nominal_rate_hz)
-    pipeline = Pipeline(by_branch(model, falls), recording.channels, timing, vote)
+    pipeline = Pipeline(by_branch(model, falls), recording.channels, timing, vote, placement)
     predictions, events = pipeline.push(recording.times, recording.samples)
     pipeline.stream.check_rate()
     last = pipeline.finish()

@@ -13,7 +13,6 @@ from har_symbolic.symbolic.dilated import (
     lane_count,
 )
 
-_SCALES = 6
 _CUTS = 3
 _QUANTILES = (0.03, 0.97)
 _ODDS = np.array([3, 3, 3, 2, 2, 1.5, 1.5, 1])  # of each Fourier value: low harmonics come first
@@ -22,7 +21,9 @@ _MIXED = 0.6
 _LARGEST = 1e12
 
 
-def draw_encoder(windows: Floats, signals: str, words: int, rng: np.random.Generator) -> DilatedSFA:
+def draw_encoder(
+    windows: Floats, signals: str, words: int, rng: np.random.Generator, scales: int = 6
+) -> DilatedSFA:
     """Draw words at random, with thresholds at random quantiles of the training values."""
     cases, channels, length = windows.shape
     lanes = lane_count(signals, channels)
@@ -32,7 +33,7 @@ def draw_encoder(windows: Floats, signals: str, words: int, rng: np.random.Gener
     series = derive_signals(sample, signals)
     # The widest sub-window is as long as the window.
     widest = max(1, length / FRAMES)
-    dilations = np.unique(np.rint(np.geomspace(1, widest, _SCALES))).astype(np.int32)
+    dilations = np.unique(np.rint(np.geomspace(1, widest, scales))).astype(np.int32)
     thresholds = np.stack([_thresholds(series, int(d), lanes, rng) for d in dilations])
     letters = _letters(thresholds.shape, series.shape[1], words, rng)
     return DilatedSFA(channels, length, signals, dilations, thresholds, letters)

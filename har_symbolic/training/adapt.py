@@ -6,7 +6,8 @@ from typing import cast
 
 import numpy as np
 
-from har_symbolic.activity.meanings import meaning_by_name
+from har_symbolic.activity.context import Context
+from har_symbolic.activity.meanings import POSTURES, meaning_by_name
 from har_symbolic.classifiers.heads.counts import CountHead
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.class_means import add_class_means, fit_class_means
@@ -41,8 +42,13 @@ def adapt_to_examples(model: Model, examples: Examples) -> Model:
     counts = model.encoder.encode(np.asarray(examples.windows))["counts"]
     note = f"Adapted with {len(taught)} windows of {', '.join(sorted(set(taught)))}."
     portraits = fit_class_means(model.glossary, model.encoder, examples.windows, examples.labels)
+    context = model.posture
+    if isinstance(context, Context):
+        shown = {model.meaning_of.get(label, "") for label in taught} & set(POSTURES)
+        context = replace(context, taught=tuple(sorted({*context.taught, *shown})))
     return replace(
         model,
+        posture=context,
         head=adapt_head(head, counts, codes),
         labels=labels,
         meanings=tuple(model.meaning_of.get(label) or meaning_by_name(label) for label in labels),

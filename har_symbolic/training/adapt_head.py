@@ -1,5 +1,7 @@
 """Teaching a fitted dilated-SFA head a wearer or an activity, without its training data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from har_symbolic.arrays import Array, Ints
@@ -25,10 +27,11 @@ def adapt_head(head: CountHead, counts: Array, codes: Ints) -> CountHead:
     counts, codes = counts[rows], codes[rows]
     added = max(int(codes.max()) + 1 - len(head.weights), 0)
     coefficients = np.pad(head.weights * head.scales[:, np.newaxis], ((0, added), (0, 0)))
-    biases = np.pad(head.biases, (0, added), constant_values=-1.0)
+    biases = np.pad(head.biases, (0, added), constant_values=head.new_bias)
 
     levels, centre = LEVELS[counts].astype(np.float64), head.prototypes.mean(axis=0)
-    errors = 2 * np.eye(len(biases))[codes] - 1 - (levels @ coefficients.T + biases)
+    scores = np.pad(head.scores({"counts": counts}), ((0, 0), (0, added)), constant_values=-1.0)
+    errors = 2 * np.eye(len(biases))[codes] - 1 - scores
     errors = np.pad(errors, ((0, len(head.prototypes)), (0, 0)))
     weights = np.minimum(1, _CLASS_WEIGHT / np.bincount(codes)[codes])
     weights = np.pad(weights, (0, len(head.prototypes)), constant_values=_ANCHOR)
@@ -39,7 +42,8 @@ def adapt_head(head: CountHead, counts: Array, codes: Ints) -> CountHead:
     small, scales = quantised(coefficients + dual.T @ points / spread)
     biases = biases + coefficients @ centre + dual.sum(axis=0) - scales * (small @ centre)
     prototypes, classes, limit = _widened(head, counts, codes)
-    return CountHead(small, scales, biases, prototypes, classes, limit, sharpness=head.sharpness)
+    linear = {"weights": small, "scales": scales, "biases": biases}
+    return replace(head, **linear, prototypes=prototypes, codes=classes, max_strangeness=limit)
 
 
 def _widened(head: CountHead, counts: Array, codes: Ints) -> tuple[Array, Ints, float]:

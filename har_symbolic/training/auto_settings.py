@@ -12,7 +12,7 @@ from har_symbolic.errors import HarWarning, require
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.preprocessing.physics import failed_checks
-from har_symbolic.recording import Recording
+from har_symbolic.recording import CHANNELS, Recording
 from har_symbolic.training.examples import cut_recording, labels_of, where
 from har_symbolic.training.method import Method, Recipe, fixed_windows
 
@@ -35,7 +35,9 @@ def follow(
     if "median" not in chosen:
         # Five samples remove spikes at 50 Hz, but at 12.5 Hz they would remove the steps.
         median = min(median, max(1, (int(_MEDIAN_S * rate_hz) - 1) | 1))
-    channels = _channels(recipe.channels, method.prefers, recordings)
+    channels: tuple[str, ...] = CHANNELS
+    if not recipe.optional_gyroscope:
+        channels = _channels(recipe.channels, method.prefers, recordings)
     return replace(recipe, rate_hz=rate_hz, channels=channels, window_s=window_s, median=median)
 
 

@@ -19,7 +19,7 @@ _HARMLESS = (Fault.REPEATED, Fault.LATE)
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    """Windows, and for each its label, person, recording (by index) and place in seconds.
+    """Windows, and for each its label, person, placement, recording (by index) and times.
 
     ``windows`` is (cases, channels, time), or a list of (channels, time) if their lengths differ.
     ``resets`` counts the breaks in the recording before each.
@@ -28,6 +28,7 @@ class Examples:
     windows: Floats | list[Floats]
     labels: Array
     subjects: Array
+    placements: Array
     recording: Ints
     start: Floats
     end: Floats
@@ -79,14 +80,14 @@ def cut_examples(
             labels = labels_of(recording, starts, ends, 0.5 / front.rate_hz, trim)
         for row in np.flatnonzero(unlabelled | (labels != "")):
             windows.append(samples[row])
-            rows.append((labels[row], recording.subject, index, *spans[row]))
+            rows.append((labels[row], recording.subject, recording.placement, index, *spans[row]))
     for fault, (advice, names) in troubles.items():
         require(rows or not fault.blocks, f"{where(names)}: {advice}")
         if fault not in _HARMLESS:
             warnings.warn(f"{where(names)}: {advice}", HarWarning, stacklevel=2)
     columns = (
         np.array([row[column] for row in rows], dtype=kind)
-        for column, kind in enumerate((str, str, np.int64, float, float, np.int64))
+        for column, kind in enumerate((str, str, str, np.int64, float, float, np.int64))
     )
     alike = len({window.shape for window in windows}) == 1
     return Examples(np.stack(windows) if alike else windows, *columns)

@@ -1,6 +1,7 @@
 """From labelled recordings to a model."""
 
 import math
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from har_symbolic.activity.context import Context
 from har_symbolic.activity.meanings import MEANINGS, meaning_by_name
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
 from har_symbolic.activity.vote import MajorityVote
@@ -17,14 +19,16 @@ from har_symbolic.model.class_means import fit_class_means
 from har_symbolic.model.model import Card, Model
 from har_symbolic.preprocessing.filters import Filters, usable_cutoff
 from har_symbolic.preprocessing.frontend import Frontend
-from har_symbolic.recording import Recording
+from har_symbolic.recording import ACCELEROMETER, CHANNELS, Recording
 from har_symbolic.stage import Encoder, Head
 from har_symbolic.symbolic.display_words import fit_display_words
+from har_symbolic.training.augment import VARIATIONS, Augmenter
 from har_symbolic.training.auto_settings import auto_estimator_settings, follow, passed_checks
 from har_symbolic.training.examples import Examples, cut_examples
 from har_symbolic.training.method import Method, Recipe
 from har_symbolic.training.methods import find_method
 from har_symbolic.training.settings import checked_settings, estimator_class
+from har_symbolic.training.weights import balanced_weights
 
 FEWEST_WINDOWS = 5
 """What an activity needs, so that some can be held out and some remain that do not touch them."""
@@ -40,13 +44,19 @@ class Plan:
     vote: MajorityVote
     estimator: Any
     meanings: Mapping[str, str]
+    class_weights: Mapping[str, float]
+
+    def meaning_of(self, labels: Iterable[str]) -> dict[str, str]:
+        """Return what each label means: as the user said, or else by its name."""
+        return {label: self.meanings.get(label) or meaning_by_name(label) for label in labels}
 
     def model(self, encoder: Encoder, head: Head, classes: Iterable[Any], windows: Any) -> Model:
         """Put fitted stages together with the rest of the recipe."""
         labels = tuple(map(str, classes))
-        meanings = tuple(self.meanings.get(label) or meaning_by_name(label) for label in labels)
+        meanings = tuple(self.meaning_of(labels).values())
         parts = self.front, encoder, head, labels, self.vote, fit_display_words(windows), Card()
-        return Model(self.method.name, *parts, meanings=meanings)
+        context = Context() if self.recipe.context else None
+        return Model(self.method.name, *parts, context, meanings=meanings)
 
 
 def plan_training(
@@ -62,25 +72,49 @@ def plan_training(
     recordings = [recording for recording in recordings if recording.bouts]
     labels = {bout.label for recording in recordings for bout in recording.bouts}
     _check_labels(labels)
-    meanings = dict(pair.rpartition(":")[::2] for pair in recipe.meanings or ())
+    meanings = _by_label("meanings", recipe.meanings, labels)
     require(
-        set(meanings) <= labels and set(meanings.values()) <= set(MEANINGS),
-        f"meanings must be LABEL:MEANING, with a label out of {', '.join(sorted(labels))} and a "
-        f"meaning out of {', '.join(MEANINGS)}; got {','.join(recipe.meanings or ())}",
+        set(meanings.values()) <= set(MEANINGS),
+        f"meanings must be LABEL:MEANING, with a meaning out of {', '.join(MEANINGS)}",
+    )
+    texts = _by_label("class_weights", recipe.class_weights, labels)
+    require(
+        all(re.fullmatch(r"\d{1,4}(\.\d+)?", text) and float(text) for text in texts.values()),
+        "class_weights must be LABEL:WEIGHT, with a weight above 0 such as 2 or 0.5",
     )
     recipe = follow(method, recipe, chosen, recordings)
     assert recipe.rate_hz and recipe.channels
     filters = Filters(recipe.median, usable_cutoff(recipe.lowpass_hz, recipe.rate_hz))
-    front = Frontend(
-        recipe.rate_hz, recipe.channels, filters, method.segmenter(recipe), method.checks
+    more = method.checks, recipe.despike, recipe.min_rate_hz, recipe.optional_gyroscope
+    front = Frontend(recipe.rate_hz, recipe.channels, filters, method.segmenter(recipe), *more)
+    require(
+        not (recipe.context or recipe.augment)
+        or (front.channels in (ACCELEROMETER, CHANNELS) and front.segmenter.period),
+        "context and augment need fixed windows of ax ay az or ax ay az gx gy gz; leave them out",
     )
     front = replace(front, checks=passed_checks(front, recordings))
     estimator = estimator_class(method)(**method.settings)
     followed = auto_estimator_settings(estimator.get_params(), method.recipe, recipe, chosen)
-    return Plan(method, recipe, front, vote, estimator.set_params(**followed | settings), meanings)
+    estimator.set_params(**followed | settings)
+    weights = {label: float(text) for label, text in texts.items()}
+    return Plan(method, recipe, front, vote, estimator, meanings, weights)
+
+
+def _by_label(name: str, pairs: Sequence[str] | None, labels: set[str]) -> dict[str, str]:
+    found = dict(pair.rpartition(":")[::2] for pair in pairs or ())
+    require(
+        set(found) <= labels,
+        f"{name} must be pairs of LABEL:VALUE, with labels out of {', '.join(sorted(labels))}; "
+        f"got {','.join(pairs or ())}",
+    )
+    return found
 
 
 def _check_ranges(recipe: Recipe) -> None:
+    require(
+        set(recipe.augment or ()) <= set(VARIATIONS),
+        f"augment must be among {','.join(VARIATIONS)}; got {','.join(recipe.augment or ())}",
+    )
     require(0 <= recipe.overlap < 1, f"overlap must be from 0 to under 1, got {recipe.overlap}")
     require(0 <= recipe.trim < 0.5, f"trim must be from 0 to under 0.5, got {recipe.trim}")
     require(
@@ -152,14 +186,34 @@ def require_enough(front: Frontend, examples: Examples, labels: Iterable[str]) -
     )
 
 
-def fit_estimator(estimator: Any, examples: Examples, **fit: Any) -> Any:
-    """Fit a copy of any scikit-learn estimator, naming the people if it can keep them apart."""
+def fit_estimator(plan: Plan, examples: Examples) -> Any:
+    """Fit a copy of any scikit-learn estimator, and give it whatever it can use."""
     from sklearn.base import clone
     from sklearn.utils.validation import has_fit_parameter
 
+    estimator, fit, windows = clone(plan.estimator), dict[str, Any](), examples.windows
+    rows = np.arange(len(examples))
+    if hidden := has_fit_parameter(estimator, "placements") and estimator.hidden:
+        fit["placements"] = examples.placements
+    if plan.recipe.augment:
+        meaning_of = plan.meaning_of(set(examples.labels.tolist()))
+        augment = Augmenter(examples, plan.front, plan.recipe.augment, meaning_of)
+        if hidden:
+            fit["augment"] = augment
+        else:  # Any other estimator sees each window once as it is, and once varied.
+            windows = np.concatenate([windows, augment(rows, np.random.default_rng(0))])
+            rows = np.tile(rows, 2)
     if has_fit_parameter(estimator, "groups") and len(set(examples.subjects)) > 1:
-        fit = {"groups": examples.subjects, **fit}
-    return clone(estimator).fit(examples.windows, examples.labels, **fit)
+        fit["groups"] = examples.subjects[rows]
+    if plan.recipe.balance or plan.class_weights:
+        require(
+            has_fit_parameter(estimator, "sample_weight"),
+            f"{plan.method.name} cannot weigh windows; leave out balance and class_weights",
+        )
+        weights = [plan.class_weights.get(label, 1.0) for label in examples.labels.tolist()]
+        shares = balanced_weights(examples) if plan.recipe.balance else np.ones(len(examples))
+        fit["sample_weight"] = (shares * weights)[rows]
+    return estimator.fit(windows, examples.labels[rows], **fit)
 
 
 def assemble(plan: Plan, fitted: Any, examples: Examples, card: Card | None = None) -> Model:
@@ -169,6 +223,6 @@ def assemble(plan: Plan, fitted: Any, examples: Examples, card: Card | None = No
     return replace(model, card=card or Card(), portraits=means)
 
 
-def fit_model(plan: Plan, examples: Examples, card: Card | None = None, **fit: Any) -> Model:
+def fit_model(plan: Plan, examples: Examples, card: Card | None = None) -> Model:
     """Fit the plan's estimator on labelled examples, and return the whole model."""
-    return assemble(plan, fit_estimator(plan.estimator, examples, **fit), examples, card)
+    return assemble(plan, fit_estimator(plan, examples), examples, card)

@@ -18,7 +18,7 @@ SegmentLabeller = Callable[[Recording, Floats, Floats], list[str]]
 class Recipe:
     """The settings around an estimator. ``None`` follows the training data.
 
-    Each of ``meanings`` is ``LABEL:MEANING``; the name of any other label decides its meaning.
+    Each of ``meanings`` is ``LABEL:MEANING``, and each of ``class_weights`` ``LABEL:WEIGHT``.
     """
 
     rate_hz: float | None = None
@@ -32,6 +32,13 @@ class Recipe:
     centred: bool = False
     min_confidence: float = 0.5
     meanings: tuple[str, ...] | None = None
+    despike: bool = False
+    min_rate_hz: float | None = None
+    optional_gyroscope: bool = False
+    augment: tuple[str, ...] | None = None
+    balance: bool = False
+    class_weights: tuple[str, ...] | None = None
+    context: bool = False
 
 
 def fixed_windows(recipe: Recipe) -> Segmenter:

@@ -13,7 +13,7 @@ WAIST, THIGH = 0.2, 0.45
 
 
 def start(labels):
-    return Posture().start([meaning_by_name(label) for label in labels])
+    return Posture().start([meaning_by_name(label) for label in labels], None)
 
 
 def refine(tracker, probabilities, gravity, motion, swing):

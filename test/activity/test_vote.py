@@ -16,7 +16,7 @@ def test_one_odd_window_is_outvoted_and_a_change_comes_one_window_late():
 
 def test_a_centred_vote_changes_on_time_and_answers_late():
     vote = MajorityVote(3, centred=True)
-    assert vote.start(()).push(confident(0)) == []
+    assert vote.start(["other"] * 3, None).push(confident(0)) == []
     assert winners(vote, map(confident, [0, 0, 1, 0, 0, 2, 2])) == [0, 0, 0, 0, 0, 2, 2]
     assert winners(MajorityVote(7, centred=True), map(confident, [1, 1])) == [1, 1]
 
@@ -39,3 +39,26 @@ def test_low_confidence_and_out_of_distribution_windows_have_no_winner():
 def test_impossible_votes_are_refused(settings):
     with pytest.raises(HarError, match=f"got {settings['length']}"):
         MajorityVote(**settings)
+
+
+@pytest.mark.parametrize(
+    ("probabilities", "winner", "group"),
+    [
+        ([0.9, 0.1, 0, 0, 0], 0, "walking"),
+        ([0.4, 0.3, 0.3, 0, 0], None, "walking"),
+        ([0.1, 0, 0, 0.9, 0], None, "other"),
+        ([0, 0, 0.1, 0, 0.9], None, "not_worn"),
+        ([0.4, 0, 0.3, 0.3, 0], None, "uncertain"),
+    ],
+)
+def test_a_group_can_be_confident_where_no_label_is(probabilities, winner, group):
+    state = MajorityVote(1).start(["walking", "stairs", "sitting", "unlisted", "not_worn"], None)
+    (window,) = state.push(scored(probabilities))
+    assert (window.winner, window.group) == (winner, group)
+
+
+def test_a_withheld_posture_does_not_win_as_the_next_activity_begins():
+    seated = [confident(1), confident(1)]
+    for window in seated:
+        window.withheld = [1]
+    assert winners(MajorityVote(3), [*seated, confident(0)]) == [None] * 3

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow
 from har_symbolic.preprocessing.frontend import Span
 
@@ -12,6 +13,6 @@ def scored(probabilities, familiar=True, start=0.0, end=2.0, **values):
 
 
 def winners(vote, windows):
-    state = vote.start(())
+    state = vote.start(["other"] * 3, WearerState())
     settled = [each for window in windows for each in state.push(window)] + state.close()
     return [window.winner for window in settled]

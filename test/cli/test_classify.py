@@ -74,7 +74,8 @@ def test_too_little_data_is_a_warning_and_valid_output(cli, stroll, as_csv):
     ("step", "columns", "options", "reason"),
     [
         (10, 6, [], "5 Hz, too slow for a 50 Hz model"),
-        (1, 3, [], "everyday-accel"),
+        (1, 3, ["--model", "waist"], "everyday-accel"),
+        (1, 6, ["--placement", "pocket"], "thigh"),
         (1, 6, ["--model", "nowhere"], "there is no model 'nowhere'"),
         (1, 6, ["--vote", "0"], "--vote"),
     ],
@@ -103,3 +104,13 @@ def test_every_help_has_an_example_and_loads_nothing_heavy(command):
 
 def test_the_version_names_the_kernel(cli):
     assert re.fullmatch(r"har-symbolic [\d.]+ \(kernel: \w+\)\n", cli("--version").stdout)
+
+
+def test_csv_gains_columns_only_when_asked(cli, stroll, as_csv):
+    words = "classify", as_csv(stroll.times, stroll.samples[:, :3]), "--placement", "thigh"
+    plain, detailed = (cli(*words, "--format", "csv", *more).stdout for more in ([], ["--details"]))
+    assert plain.splitlines()[0] == "start,end,label,raw_label,confidence"
+    assert detailed.splitlines()[0].endswith("confidence,group,placement,label_confidence")
+    last = json.loads(cli(*words, "--format", "json").stdout)["predictions"][-1]
+    assert (last["group"], last["placement"]) == ("walking", "thigh")
+    assert last["label_confidence"] == last["confidence"]

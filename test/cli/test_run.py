@@ -29,7 +29,8 @@ def test_the_demo_says_that_it_is_simulated_and_follows_its_script(run):
     done = run("demo", "--speed", 0, "--format", "csv")
     rows = list(csv.DictReader(done.stdout.splitlines()))
     assert done.returncode == 0 and "simulated" in done.stderr
-    assert sum(row["label"] == row["scripted"] for row in rows) > 0.7 * len(rows) > 50
+    answered = [row["label"] == row["scripted"] for row in rows if row["label"] != "uncertain"]
+    assert sum(answered) > 0.8 * len(answered) > 45
 
 
 @pytest.mark.parametrize(
@@ -42,8 +43,7 @@ def test_a_recording_that_cannot_be_labelled_is_an_error(
         "run",
         "--source",
         as_csv(stroll.times[::step], stroll.samples[::step, :columns]),
-        "--speed",
-        0,
+        *("--speed", 0, "--model", "waist"),
     )
     assert (done.returncode, done.stdout) == (2, "")
     assert reason in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr

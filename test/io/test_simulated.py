@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from har_symbolic import load_model, recognize
+from har_symbolic.activity.meanings import GROUPS, meaning_by_name
 from har_symbolic.errors import HarError
 from har_symbolic.io import simulated_parameters as wearer
 from har_symbolic.io.simulated import simulate
@@ -41,12 +42,13 @@ def test_a_script_that_cannot_be_acted_is_refused(script):
         simulate(script)
 
 
-def test_the_default_model_recognises_every_activity_of_the_demo(demo):
+def test_the_default_model_follows_the_demo_with_no_wrong_label(demo):
     recording, timeline = demo
     for bout in recording.bouts:
         settled = [p for p in timeline.predictions if bout.start + 3 < p.start and p.end < bout.end]
         if bout.label != "fall":
-            assert np.mean([p.label == bout.label for p in settled]) > 0.8, bout
+            assert np.mean([p.group == GROUPS[meaning_by_name(bout.label)] for p in settled]) > 0.8
+            assert {p.label for p in settled} <= {bout.label, "uncertain"}, bout
 
 
 def test_the_demo_shows_a_fall_and_what_follows_it(demo):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from har_symbolic.errors import HarError
+from har_symbolic.io.simulated import simulate
 from har_symbolic.recording import Bout, Recording
 from har_symbolic.report.attribution import attribute
 from har_symbolic.training.examples import cut_examples
@@ -47,3 +48,11 @@ def test_a_wrong_label_or_shape_is_refused(model):
         attribute(model, window(), "flying")
     with pytest.raises(HarError, match="transposed"):
         attribute(model, window().T)
+
+
+def test_a_hidden_layer_is_explained_by_its_words_too(everyday):
+    windows = np.stack([simulate([(x, 2.56)]).samples.T for x in ("walking", "jogging")])
+    logs = np.log(everyday.head.probabilities(everyday.encode(windows)))
+    leads = logs[:, everyday.labels.index("walking")] - logs.mean(axis=1)
+    totals = [attribute(everyday, each, "walking").evidence.sum() for each in windows]
+    assert np.diff(totals) == pytest.approx(np.diff(leads), rel=0.02)

@@ -127,10 +127,11 @@ def test_sax_wants_one_channel_and_icons_want_means(ax, trained):
 
 
 def test_labels_that_share_a_colour_differ_in_pattern_and_bundled_ones_stay_plain(everyday):
-    labels = [*everyday.labels, *(f"gesture {number}" for number in range(20))]
+    activities = set(everyday.labels) - {"other", "not_worn"}
+    labels = [*activities, *(f"gesture {number}" for number in range(20))]
     patterns = label_patterns(labels)
     assert len({(report.label_colour(one), HATCHES[patterns[one]]) for one in labels}) == 27
-    assert not any(patterns[label] for label in everyday.labels)
+    assert not any(patterns[label] for label in activities)
     assert patterns == label_patterns(reversed(labels))
 
 

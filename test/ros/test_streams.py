@@ -67,7 +67,7 @@ def test_wrong_units_are_named_and_parameters_mend_them_while_running(rig, strol
     ("factors", "says"), [([0, 0], "dead sensor"), ([1, np.nan], "everyday-accel")]
 )
 def test_a_sensor_that_cannot_serve_is_an_error(rig, stroll, factors, says):
-    rig.pipeline()
+    rig.pipeline(model="waist")
     step = rig.walker(replace(stroll, samples=stroll.samples * np.repeat(factors, 3)))
     assert rig.diagnosis("preprocessing", says=says, step=step).level[0] == ERROR
 

@@ -49,3 +49,13 @@ def test_the_sensor_waits_for_a_subscriber_and_follows_rep_145(rig, stroll, as_c
     assert first.linear_acceleration.z == pytest.approx(stroll.samples[0, 2])
     assert first.orientation_covariance[0] == first.angular_velocity_covariance[0] == -1
     assert heard[100] == first
+
+
+def test_the_state_has_the_group_and_the_placement_which_may_change_live(rig, stroll):
+    rig.pipeline()
+    states, step = rig.states(), rig.walker(stroll)
+    rig.until(lambda: step() or (states and states[-1].placement == "thigh"))
+    assert (states[-1].group, states[-1].label_confidence) == ("walking", states[-1].confidence)
+    assert "placement must be one of" in rig.set("classifier", placement="pocket").reason
+    assert rig.set("classifier", placement="ankle").successful
+    rig.until(lambda: step() or states[-1].placement == "ankle")

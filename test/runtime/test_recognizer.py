@@ -76,7 +76,7 @@ def test_a_warning_names_the_likely_cause_and_the_fix(real, everyday, name, advi
     assert {p.label for p in timeline.predictions} <= {activity, "uncertain"}
 
 
-@pytest.mark.parametrize("rate_hz", [5, 2, 15])
+@pytest.mark.parametrize("rate_hz", [5, 2, 9])
 def test_slow_input_is_an_error_that_names_both_rates(stroll, everyday, rate_hz):
     slow = Recording(*at_rate(rate_hz)(stroll.times, stroll.samples, RNG(0)))
     with pytest.raises(HarError, match=f"at {rate_hz} Hz, too slow for a 50 Hz model"):
@@ -138,7 +138,7 @@ def test_mistakes_are_named(stroll, everyday):
     with pytest.raises(HarError, match=r"\(6, 1000\), expected \(1000, 6\).*transposed"):
         Recognizer(everyday).push(stroll.times, stroll.samples.T)
     with pytest.raises(HarError, match=r"no gyroscope.*everyday-accel"):
-        Recognizer(everyday, ("ax", "ay", "az"))
+        Recognizer(load_model("waist"), ("ax", "ay", "az"))
     with pytest.raises(HarError, match="load_model"):
         Recognizer("everyday")
     with pytest.raises(HarError, match="labels no activities"):

@@ -84,3 +84,16 @@ def test_other_methods_can_be_neither_adapted_nor_attributed():
         adapt_model(other, [simulate(KNOWN)])
     with pytest.raises(HarError, match="only dilated-sfa"):
         attribute(other, np.zeros((6, 128)))
+
+
+def test_the_default_learns_a_new_activity_and_a_posture_that_it_would_withhold(everyday):
+    def rowing(seed):
+        recording = simulate((("standing", 60),), seed)
+        recording.samples[:, 0] += 4 * np.sin(3 * recording.times)
+        return replace(recording, bouts=(Bout(0, 60, "rowing"),))
+
+    seated = simulate((("sitting", 30),), 5)
+    mine = adapt_model(everyday, [rowing(1), simulate((("sitting", 60),), 1)])
+    assert share(everyday, seated, "sitting") == 0
+    assert min(share(mine, rowing(2), "rowing"), share(mine, seated, "sitting")) > 0.85
+    assert share(mine, simulate((("walking", 30),), 3), "walking") > 0.85

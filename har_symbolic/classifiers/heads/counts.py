@@ -5,6 +5,7 @@ Sums are over small integers, so they are exact, whatever the path, the order or
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class CountHead(ScoringHead):
 
     kind = "dilated-sfa-head"
     can_adapt = can_explain = True
+    new_bias: ClassVar[float] = -1.0  # It gives a class that has no weights yet the score -1.
     weights: Array
     scales: Floats
     biases: Floats
@@ -73,12 +75,25 @@ class CountHead(ScoringHead):
         return hellinger(self._measure(symbols, 0.0)[:, -1], self.weights.shape[1])
 
     def predict(self, symbols: Symbols) -> HeadOutput:
-        farthest = self.max_strangeness**2 * _SQUARE_A_COUNT * self.weights.shape[1]
-        measures = self._measure(symbols, farthest)
-        return HeadOutput(softmax(self.sharpness * measures[:, :-1]), measures[:, -1] <= farthest)
+        measures = self._measure(symbols, self._farthest)
+        familiar = measures[:, -1] <= self._farthest
+        return HeadOutput(softmax(self.sharpness * measures[:, :-1]), familiar)
+
+    def slopes(self, start: Floats, end: Floats) -> Floats:
+        """Return each score's change with each level, on the way from ``start`` to ``end``."""
+        return self.weights * self.scales[:, np.newaxis]
+
+    @property
+    def _farthest(self) -> float:
+        return self.max_strangeness**2 * _SQUARE_A_COUNT * self.weights.shape[1]
+
+    @property
+    def _rows(self) -> tuple[Array, Floats, Floats]:
+        """The weights, scales and biases of the sums over the levels."""
+        return self.weights, self.scales, self.biases
 
     def _measure(self, symbols: Symbols, enough: float) -> Floats:
-        """Return each window's scores, and last its squared distance to the nearest prototype.
+        """Return each window's sums, and last its squared distance to the nearest prototype.
 
         The search may stop at any distance up to ``enough``.
         """
@@ -88,11 +103,11 @@ class CountHead(ScoringHead):
                 f"the symbols must hold 'counts', {self.weights.shape[1]} bytes a window; "
                 "use the same model in every node"
             )
-        measures = np.zeros((len(counts), len(self.weights) + 1))
+        measures = np.zeros((len(counts), len(self._arrays[0]) + 1))
         path = kernel_path()
         if path == REFERENCE:
             highest = counts.max(initial=0)
-            weights, scales, biases, prototypes, squares, _ = self._arrays
+            weights, scales, biases, prototypes, squares = self._arrays
             levels = LEVELS.astype(np.float64).take(counts, mode="clip")
             measures[:, :-1] = levels @ weights.T.astype(np.float64) * scales + biases
             if enough < np.inf:
@@ -111,8 +126,9 @@ class CountHead(ScoringHead):
     def _arrays(self) -> tuple[Array, ...]:
         """The fields as the kernel takes them, with each prototype's squared norm."""
         squares = np.einsum("ij,ij->i", self.prototypes, self.prototypes, dtype=np.float64)
-        scales, biases = self.scales.astype(np.float64), self.biases.astype(np.float64)
-        return self.weights, scales, biases, self.prototypes, squares, self.codes.astype(np.int32)
+        weights, scales, biases = self._rows
+        floats = scales.astype(np.float64), biases.astype(np.float64)
+        return weights, *floats, self.prototypes, squares
 
 
 def hellinger(squares: Floats, width: int) -> Floats:

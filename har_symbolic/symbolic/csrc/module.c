@@ -167,7 +167,7 @@ static PyObject *count(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return finite;
 }
 
-enum { TABLE, INPUT, WEIGHTS, PROTOTYPES, SQUARES, CODES, SCALES, BIASES, OUTPUT, SCORE_ARRAYS };
+enum { TABLE, INPUT, WEIGHTS, PROTOTYPES, SQUARES, SCALES, BIASES, OUTPUT, SCORE_ARRAYS };
 
 static int fits(const Py_buffer *views) {
     const size_t size = extent(&views[INPUT], 1), classes = extent(&views[WEIGHTS], 0);
@@ -176,7 +176,6 @@ static int fits(const Py_buffer *views) {
         size > MOST_COUNTS || extent(&views[WEIGHTS], 1) != size ||
         extent(&views[SCALES], 0) != classes || extent(&views[BIASES], 0) != classes ||
         extent(&views[PROTOTYPES], 1) != size || extent(&views[SQUARES], 0) != prototypes ||
-        extent(&views[CODES], 0) != prototypes ||
         extent(&views[OUTPUT], 0) != extent(&views[INPUT], 0) ||
         extent(&views[OUTPUT], 1) != classes + 1)
         return refuse("the counts, the head and the output do not fit together");
@@ -185,45 +184,49 @@ static int fits(const Py_buffer *views) {
     return 1;
 }
 
-/* The best class's prototypes are tried first: nearly always, one of them is near enough. */
-static double nearest(const Path *path, const Py_buffer *views, const uint8_t *levels, size_t best,
+/* The search begins where the last window's ended: nearly always, that one is near enough. */
+static double nearest(const Path *path, const Py_buffer *views, const uint8_t *levels, size_t *from,
                       double enough) {
     const size_t size = extent(&views[INPUT], 1), count = extent(&views[PROTOTYPES], 0);
     const int8_t *prototypes = views[PROTOTYPES].buf;
     const double *squares = views[SQUARES].buf;
-    const int32_t *codes = views[CODES].buf;
     double least = INFINITY;
     if (least <= enough) return least;
     const double own = path->dot(levels, (const int8_t *)levels, size);
-    for (int of_best = 1; of_best >= 0; of_best--) {
-        for (size_t i = 0; i < count && least > enough; i++) {
-            if (((size_t)codes[i] == best) != of_best) continue;
-            const double product = path->dot(levels, prototypes + i * size, size);
-            const double square = own + squares[i] - 2 * product;
-            if (square < least) least = square;
-        }
+    for (size_t tried = 0; tried < count; tried++, *from = (*from + 1) % count) {
+        const double product = path->dot(levels, prototypes + *from * size, size);
+        const double square = own + squares[*from] - 2 * product;
+        if (square < least) least = square;
+        if (least <= enough) break;
     }
     return least;
 }
 
+#define TOGETHER 4 /* windows that use a row of weights while it is in the nearest cache */
+
 static PyObject *score_windows(const Path *path, const Py_buffer *views, double enough) {
     const size_t size = extent(&views[INPUT], 1), classes = extent(&views[WEIGHTS], 0);
-    uint8_t *levels = malloc(size), highest = 0;
+    const size_t cases = extent(&views[INPUT], 0);
+    uint8_t *levels = malloc(TOGETHER * size), highest = 0;
+    size_t from = 0;
     if (!levels) return PyErr_NoMemory();
     const uint8_t *counts = views[INPUT].buf;
     const int8_t *weights = views[WEIGHTS].buf;
     const double *scales = views[SCALES].buf, *biases = views[BIASES].buf;
-    double *scores = views[OUTPUT].buf;
     Py_BEGIN_ALLOW_THREADS
-    for (size_t i = 0; i < extent(&views[INPUT], 0); i++, scores += classes + 1) {
-        const uint8_t top = path->look_up(views[TABLE].buf, counts + i * size, size, levels);
+    for (size_t first = 0; first < cases; first += TOGETHER) {
+        double *scores = (double *)views[OUTPUT].buf + first * (classes + 1);
+        const size_t some = cases - first < TOGETHER ? cases - first : TOGETHER;
+        const uint8_t top =
+            path->look_up(views[TABLE].buf, counts + first * size, some * size, levels);
         if (top > highest) highest = top;
-        size_t best = 0;
-        for (size_t k = 0; k < classes; k++) {
-            scores[k] = path->dot(levels, weights + k * size, size) * scales[k] + biases[k];
-            if (scores[k] > scores[best]) best = k;
-        }
-        scores[classes] = nearest(path, views, levels, best, enough);
+        for (size_t k = 0; k < classes; k++)
+            for (size_t i = 0; i < some; i++)
+                scores[i * (classes + 1) + k] =
+                    path->dot(levels + i * size, weights + k * size, size) * scales[k] + biases[k];
+        for (size_t i = 0; i < some; i++)
+            scores[i * (classes + 1) + classes] =
+                nearest(path, views, levels + i * size, &from, enough);
     }
     Py_END_ALLOW_THREADS
     free(levels);
@@ -233,16 +236,15 @@ static PyObject *score_windows(const Path *path, const Py_buffer *views, double 
 static PyObject *score(PyObject *Py_UNUSED(module), PyObject *arguments) {
     static const Spec specs[] = {{"table", "b", 1, 0},      {"counts", "B", 2, 0},
                                  {"weights", "b", 2, 0},    {"prototypes", "b", 2, 0},
-                                 {"squares", "d", 1, 0},    {"codes", "i", 1, 0},
-                                 {"scales", "d", 1, 0},     {"biases", "d", 1, 0},
-                                 {"output", "d", 2, 1}};
+                                 {"squares", "d", 1, 0},    {"scales", "d", 1, 0},
+                                 {"biases", "d", 1, 0},     {"output", "d", 2, 1}};
     const char *name;
     double enough;
     PyObject *arrays[SCORE_ARRAYS];
     Py_buffer views[SCORE_ARRAYS];
-    if (!PyArg_ParseTuple(arguments, "sOOOOOOOOdO", &name, &arrays[TABLE], &arrays[INPUT],
+    if (!PyArg_ParseTuple(arguments, "sOOOOOOOdO", &name, &arrays[TABLE], &arrays[INPUT],
                           &arrays[WEIGHTS], &arrays[SCALES], &arrays[BIASES], &arrays[PROTOTYPES],
-                          &arrays[SQUARES], &arrays[CODES], &enough, &arrays[OUTPUT]))
+                          &arrays[SQUARES], &enough, &arrays[OUTPUT]))
         return NULL;
     const Path *path = find_path(name);
     if (!path || !acquire(arrays, specs, views, SCORE_ARRAYS)) return NULL;
@@ -262,7 +264,7 @@ static PyMethodDef functions[] = {
      "count(path, signals, windows, dilations, thresholds, letters, counts)\n\nFill counts. "
      "Return whether the windows are finite."},
     {"score", score, METH_VARARGS,
-     "score(path, table, counts, weights, scales, biases, prototypes, squares, codes, enough, "
+     "score(path, table, counts, weights, scales, biases, prototypes, squares, enough, "
      "output)\n\nFill each row of output with the scores, and last the squared distance to the "
      "nearest prototype, or to any within enough. Return the highest count."},
     {0},

@@ -1,0 +1,33 @@
+"""What is known about one wearer. It is plain data, and can outlive a pipeline."""
+
+from dataclasses import dataclass, field
+
+from har_symbolic.activity.falls import FallWatch
+from har_symbolic.recording import AUTO, PLACEMENTS
+
+
+@dataclass
+class Mounting:
+    """What the stream has shown of how the sensor is worn, up to the time ``until``.
+
+    ``evidence`` is each placement's log-odds. ``vertical`` is gravity while the wearer is upright,
+    and ``support`` counts the windows that agreed. ``postures`` holds, for each placement, the
+    probability of each posture when gravity was last steady, at ``direction``.
+    """
+
+    until: float | None = None
+    evidence: list[float] = field(default_factory=lambda: [0.0] * len(PLACEMENTS))
+    vertical: list[float] | None = None
+    support: float = 0.0
+    direction: list[float] | None = None
+    postures: list[list[float]] | None = None
+    unworn: float = 0.0
+
+
+@dataclass
+class WearerState:
+    """All that branches and stages tell each other. ``placement`` is the user's choice."""
+
+    placement: str = AUTO
+    mounting: Mounting = field(default_factory=Mounting)
+    falls: FallWatch = field(default_factory=FallWatch)
