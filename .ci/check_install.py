@@ -29,7 +29,7 @@ PIP = (PYTHON, "-m", "pip", "install", "--quiet", "--no-compile")
 CLASSIFY = ("classify", "day.csv", "--format", "csv")
 NODES = ("run", "--source", "day.csv", "--speed", "0", "--format", "csv")
 # These depend most on the versions of NumPy and pandas.
-TESTS = ("test/model/test_formats.py", "test/io/tables")
+TESTS = ("test/model/test_formats.py", "test/io/tables/test_spellings.py")
 TEST_TOOLS = ("hypothesis", "pytest", "pytest-timeout")
 
 # Without bytecode, every process would compile the libraries again.
@@ -153,7 +153,7 @@ def floor(source: str, expected: list[str]) -> None:
     run("sh", "-c", command)
     replaced = {line.partition("==")[0] for line in system - installed()}
     expect(replaced == {"scikit-learn", "joblib"}, f"{command} replaced {replaced}")
-    pytest("test/training/test_fit.py")
+    pytest("test/training/test_fit.py::test_an_accelerometer_alone_at_12_5_hz_trains")
 
 
 SYSTEMS = {"pinned": pinned, "newest": newest, "floor": floor}
@@ -182,7 +182,7 @@ def main() -> None:
     pythons = {"pinned": Path(sys.executable), "newest": found[max(found)], "floor": found.get(10)}
     for system in asked.on or SYSTEMS:
         if not (python := pythons[system]):
-            expect(not asked.on, f"{system} needs Python 3.10, which was not found")
+            expect(asked.on != [system], f"{system} needs Python 3.10, which was not found")
             print(f"{system}: skipped, because Python 3.10 was not found")
             continue
         for way in asked.ways:

@@ -20,14 +20,14 @@ SHOWN = ("walking", "upstairs", "jogging", "sitting")
 
 def main() -> None:
     model, wearer = load_model("everyday"), simulate()
-    digest = build_overview([wearer], model, load_model("falls"))
+    overview = build_overview([wearer], model, load_model("falls"))
     examples = cut_examples(model.front, [wearer])
     windows = {label: examples.take(examples.labels == label).windows[2] for label in SHOWN}
     with new_figure(11, 6.5) as figure:
         above, below = figure.subfigures(2, height_ratios=(3.7, 2.8))
         lanes, signal = above.subplots(2, sharex=True, height_ratios=(1.3, 1))
-        plot_lanes(lanes, digest)
-        plot_signal(signal, digest)
+        plot_lanes(lanes, overview)
+        plot_signal(signal, overview)
         lanes.set_xlabel("")
         lanes.set_title("Recognised in a simulated wearer (▼ a fall)", loc="left", weight="bold")
         left, right = below.subfigures(1, 2, width_ratios=(1.7, 1))

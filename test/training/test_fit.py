@@ -140,5 +140,5 @@ def test_a_user_says_what_labels_mean_and_the_model_keeps_it():
     stated = dict(zip(model.labels, model.meanings, strict=True))
     assert (stated["jogging"], stated["walking"]) == ("other", "walking")
     for wrong in ("jogging:flying", "flying:walking", "jogging"):
-        with pytest.raises(HarError, match="LABEL:(MEANING|VALUE)"):
+        with pytest.raises(HarError, match=r"LABEL:(MEANING|VALUE)"):
             plan_training("dilated-sfa", [SESSION], {"meanings": wrong})
