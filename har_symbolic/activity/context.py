@@ -108,7 +108,8 @@ class _ContextState(StageState):
         given = np.full((len(PLACEMENTS), 1), 0.25) if window.places is None else window.places
         joint = shares * (given + (0.25 - given) * self._unworn) + _TINY  # A table is no placement.
         if chosen != AUTO:
-            joint *= np.array([[float(name == chosen)] for name in PLACEMENTS])
+            # On a new device the head may give that placement nothing; its classes still count.
+            joint = (joint + 0.02 * shares) * np.array([[name == chosen] for name in PLACEMENTS])
             return joint / joint.sum() + _TINY
         rest = joint @ self._still + _TINY
         flatter = rest**stage.rest_weight

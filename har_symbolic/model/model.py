@@ -120,7 +120,7 @@ class Model(Stage):
 
     @property
     def channels(self) -> tuple[str, ...]:
-        """The channels that input must have."""
+        """The channels that the model reads. An optional gyroscope is among them."""
         return self.front.channels
 
     @property

@@ -15,7 +15,7 @@ from har_symbolic.preprocessing.feed import Feed, Resampled
 from har_symbolic.preprocessing.frontend import Frontend, Windows
 from har_symbolic.preprocessing.order import Orderer, Run
 from har_symbolic.preprocessing.stalled_clock import StalledClock
-from har_symbolic.preprocessing.values import ValueGuard
+from har_symbolic.preprocessing.values import OptionalSensor, ValueGuard
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE
 
 _BLOCK = 16_384
@@ -62,7 +62,8 @@ class Stream:
         _require_channels(needed, channels)
         self._columns = [channels.index(name) if name in channels else 0 for name in self.channels]
         self._absent = [at for at, name in enumerate(self.channels) if name not in channels]
-        self._optional = [at for at, name in enumerate(self.channels) if name not in needed]
+        optional = [at for at, name in enumerate(self.channels) if name not in needed]
+        self._optional = OptionalSensor(optional, timing.max_gap_s) if optional else None
         self.tally: Tally = Counter()
         self.feeds: dict[str, Feed] = {}
         gap_s = timing.max_gap_s
@@ -155,10 +156,8 @@ class Stream:
         if self._columns != list(range(samples.shape[1])):
             samples = samples.take(self._columns, axis=1)
             samples[:, self._absent] = 0
-        if self._optional and math.isnan(samples.sum()):
-            # An optional sensor that is absent does not make a row invalid.
-            samples, absent = samples.copy(), np.isnan(samples[:, self._optional]).all(axis=1)
-            samples[np.flatnonzero(absent)[:, np.newaxis], self._optional] = 0
+        if self._optional:
+            samples = self._optional.fill(times, samples)
         good = np.abs(times) < _LATEST_S
         if (usable := self._values.possible(samples)) is not None:
             # A row stays if some branch can use it, unless a fuller one has the same stamp.

@@ -20,6 +20,27 @@ def columns_of(names: Sequence[str], channels: Sequence[str]) -> list[int]:
     return [channels.index(name) for name in names] if set(names) <= set(channels) else []
 
 
+class OptionalSensor:
+    """Fills the rows in which a sensor is absent: with its last reading, and later with zeros."""
+
+    def __init__(self, columns: list[int], max_gap_s: float) -> None:
+        self._columns, self._max_gap_s = columns, max_gap_s
+        self._last = np.zeros((1, 1 + len(columns)))  # its time and values
+
+    def fill(self, times: Floats, samples: Floats) -> Floats:
+        """Return the samples, copied if they had to change."""
+        rows = np.vstack([self._last, np.column_stack([times, samples[:, self._columns]])])
+        absent = np.isnan(rows[:, 1:]).all(axis=1)
+        if absent.any():
+            rows = rows[np.maximum.accumulate(np.where(absent, 0, np.arange(len(rows))))]
+            with np.errstate(invalid="ignore"):
+                stale = absent[1:] & ~(np.abs(times - rows[1:, 0]) <= self._max_gap_s)
+            samples = samples.copy()
+            samples[:, self._columns] = np.where(stale[:, np.newaxis], 0.0, rows[1:, 1:])
+        self._last = rows[-1:].copy()
+        return samples
+
+
 class ValueGuard:
     """Picks out the samples that a working sensor could have given."""
 

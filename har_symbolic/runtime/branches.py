@@ -103,9 +103,10 @@ class _Activities(Branch):
             results.events.extend(self._bouts.push(prediction))
             if "gravity" in window.symbols:
                 gravity, motion = window.vector("gravity"), window.value("motion")
-                seen = Observation(
-                    start, end, gravity, motion, self.model.meaning_of.get(label, "")
-                )
+                meaning = self.model.meaning_of.get(label, "")
+                if not meaning and window.withheld and window.group == "still":
+                    meaning = "sitting"  # A posture that cannot be named is no proof of being up.
+                seen = Observation(start, end, gravity, motion, meaning)
                 results.events.extend(self._state.falls.observe(seen))
 
 

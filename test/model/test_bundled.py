@@ -7,8 +7,17 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from har_symbolic import HarError, HarWarning, Recording, load_model, read_recording, recognize
+from har_symbolic import (
+    HarError,
+    HarWarning,
+    Recognizer,
+    Recording,
+    load_model,
+    read_recording,
+    recognize,
+)
 from har_symbolic.io.datasets import read_dataset
+from har_symbolic.io.simulated import simulate
 from har_symbolic.model.file import bundled_models
 
 from benchmarks.build_models import SCORES
@@ -152,3 +161,26 @@ def test_label_confidence_is_the_probability_of_the_label(waist, everyday):
 @pytest.mark.parametrize("bag", ["ros1_razor_69hz.bag", "ros1_robot_50hz.bag"])
 def test_a_sensor_that_nobody_wears_is_never_walking(data, name, bag):
     assert not GAITS & set(labels(read_recording(data / "bags" / bag), load_model(name)))
+
+
+@pytest.mark.parametrize("placement", ["thigh", "wrist", "ankle"])
+def test_a_placement_that_the_head_does_not_see_still_leaves_walking(waist, everyday, placement):
+    walking = labels(waist, everyday) == "walking"
+    assert np.mean(labels(waist, everyday, placement=placement)[walking] == "walking") > 0.9
+
+
+def test_a_slower_gyroscope_is_held_between_its_readings_in_any_chunks(stroll, everyday):
+    sparse, held = stroll.samples.copy(), stroll.samples.copy()
+    sparse[np.arange(1000) % 3 > 0, 3:] = np.nan
+    held[:, 3:] = np.repeat(held[::3, 3:], 3, axis=0)[:1000]
+    recognizer, chunks = Recognizer(everyday), np.array_split(np.arange(1000), 143)
+    found = [one for rows in chunks for one in recognizer.push(stroll.times[rows], sparse[rows])]
+    assert found == recognize(replace(stroll, samples=held), everyday).predictions
+
+
+@pytest.mark.parametrize("placement", ["auto", "trunk", "thigh", "wrist", "ankle"])
+def test_lying_never_clears_a_fall_and_walking_does(everyday, placement):
+    acted = simulate([("walking", 15.0), ("fall", 1.0), ("lying", 90.0), ("walking", 20.0)])
+    events = recognize(acted, everyday, load_model("falls"), placement=placement).events
+    fall, down, up = (event for event in events if event.label == "fall")
+    assert (fall.kind, down.kind, up.kind) == ("fall", "still_down", "recovered") and up.time > 106
