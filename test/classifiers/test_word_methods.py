@@ -82,7 +82,7 @@ def test_the_vocabulary_is_capped_and_words_never_seen_favour_no_class(method):
     assert len(classifier.head_.bagger.vocabulary) == 200
     symbols = classifier.encoder_.encode(X[:2])
     symbols["words"][1] = 0b0011_1100_1100_0011
-    probabilities, familiar = classifier.head_.predict(symbols)
+    probabilities, familiar, _ = classifier.head_.predict(symbols)
     assert familiar.tolist() == [True, False]
     np.testing.assert_allclose(probabilities[1], 1 / 3)
 

@@ -126,7 +126,7 @@ def count_arguments():
 
 def score_arguments():
     counts, weights = np.zeros((2, 16), np.uint8), np.zeros((3, 16), np.int8)
-    prototypes = np.zeros((5, 16), np.int8), np.zeros(5), np.int32([0, 1, 2, -1, 99])
+    prototypes = np.zeros((5, 16), np.int8), np.zeros(5)
     lines = weights, np.ones(3), np.ones(3)
     return ["portable", LEVELS, counts, *lines, *prototypes, -1.0, np.zeros((2, 4))]
 
@@ -161,9 +161,8 @@ def score_arguments():
         ("score", 5, np.zeros(2)),
         ("score", 6, np.zeros((5, 15), np.int8)),
         ("score", 7, np.zeros(4)),
-        ("score", 8, np.zeros(4, np.int32)),
-        ("score", 10, np.zeros((2, 3))),
-        ("score", 10, np.zeros((1, 4))),
+        ("score", 9, np.zeros((2, 3))),
+        ("score", 9, np.zeros((1, 4))),
     ],
 )
 def test_the_extension_checks_its_own_arguments(function, place, wrong):
