@@ -175,10 +175,16 @@ def table(file: File, kinds: Mapping[str, Any], **options: Any) -> Any:
     )
 
 
-def evenly_timed(arrivals_s: Floats) -> float:
+def evenly_timed(file: File, arrivals_s: Floats) -> float:
     """Return the rate of samples that were measured evenly, but stamped as they arrived."""
     span_s = float(arrivals_s[-1] - arrivals_s[0])
-    return (len(arrivals_s) - 1) / span_s if 0 < span_s < np.inf else 1.0
+    rate_hz = (len(arrivals_s) - 1) / span_s if span_s > 0 else 0.0
+    require(
+        1 <= rate_hz <= 2000,
+        f"the times of {file.path} give a rate of {rate_hz:.3g} Hz, so they are damaged or in "
+        "another unit; fetch the dataset again, or take that file out",
+    )
+    return rate_hz
 
 
 def runs(values: Array) -> Iterator[tuple[int, int, Any]]:

@@ -9,7 +9,7 @@ from har_symbolic.recording import Recording
 def _read(member: Member) -> Iterator[Recording]:
     rows = table(member.file, dict.fromkeys(["Arrival_Time", *"xyz"], float))
     # The other clocks differ in name and unit from one device to the next.
-    rate_hz = evenly_timed(rows["Arrival_Time"].to_numpy() / 1000)
+    rate_hz = evenly_timed(member.file, rows["Arrival_Time"].to_numpy() / 1000)
     yield member.recording(rows[[*"xyz"]].to_numpy(), rate_hz, "not_worn", member.match[1])
 
 

@@ -45,7 +45,7 @@ def _read(member: Member) -> Iterator[Recording]:
     if len(rotation) > 1:  # A tag sends both in one packet.
         rows = min(len(samples), len(rotation))
         samples = np.hstack([samples[:rows], np.radians(rotation[:rows, 1:])])
-    rate_hz = evenly_timed(acceleration[:, 0] / 1000)
+    rate_hz = evenly_timed(member.file, acceleration[:, 0] / 1000)
     yield member.recording(samples, rate_hz, ACTIVITIES[member.match[2]], str(int(member.match[1])))
 
 

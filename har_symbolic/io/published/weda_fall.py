@@ -35,7 +35,7 @@ def _read(member: Member) -> Iterator[Recording]:
     tables = [numbers(file, 4, header_rows=1) for file in files]
     samples = np.hstack([each[: min(map(len, tables)), 1:] for each in tables])
     label, subject = ACTIVITIES[member.match[1]], str(int(member.match[2]))
-    yield member.recording(samples, evenly_timed(tables[0][:, 0]), label, subject)
+    yield member.recording(samples, evenly_timed(member.file, tables[0][:, 0]), label, subject)
 
 
 WEDA_FALL = DatasetFormat(

@@ -86,3 +86,9 @@ def test_a_file_of_another_kind_gives_a_clear_error(tmp_path, name, text):
     include = "thigh34" if name == "SelfBACK" else None
     with pytest.raises(HarError, match=r"fetch the dataset again|holds no recording"):
         read_dataset(write(tmp_path, dict.fromkeys(FILES[name], text)), include=include)
+
+
+def test_times_in_another_unit_are_refused(tmp_path):
+    text = "Arrival_Time,x,y,z\n1.00,0,0,9.7\n1.01,0,0,9.7\n"
+    with pytest.raises(HarError, match="damaged or in another unit"):
+        read_dataset(write(tmp_path, {"Phoneonback/it-1/Nexus.csv": text}))
