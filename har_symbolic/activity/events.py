@@ -13,7 +13,7 @@ BRIDGED_UNCERTAIN_S = 4.0
 
 
 @dataclass
-class OpenBout:
+class _Bout:
     """The activity that has started and not ended. A rhythm while ``still`` is not of steps."""
 
     label: str
@@ -50,7 +50,7 @@ class Bouts:
         self._meaning_of = meaning_of
         self._voters: deque[Prediction] = deque(maxlen=1 if centred else vote_length)
         self._middle = 0.0
-        self.bout: OpenBout | None = None
+        self._bout: _Bout | None = None
         self._uncertain_since: float | None = None
 
     def push(self, prediction: Prediction) -> list[Event]:
@@ -59,16 +59,14 @@ class Bouts:
         if prediction.label in (UNCERTAIN, UNKNOWN):
             return self._uncertain(edge)
         events = []
-        if self.bout is None or self.bout.label != prediction.label:
-            if self.bout is not None and self._uncertain_since is not None:
+        if self._bout is None or self._bout.label != prediction.label:
+            if self._bout is not None and self._uncertain_since is not None:
                 edge = (self._uncertain_since + edge) / 2
             events = [*self._end(edge), Event(edge, "started", prediction.label)]
-            self.bout = OpenBout(
-                prediction.label, self._meaning_of[prediction.label] in STILL, edge
-            )
+            self._bout = _Bout(prediction.label, self._meaning_of[prediction.label] in STILL, edge)
         self._uncertain_since = None
         if prediction.raw_label == prediction.label:
-            self.bout.add(prediction.cadence_hz)
+            self._bout.add(prediction.cadence_hz)
         return events
 
     def close(self) -> list[Event]:
@@ -97,5 +95,5 @@ class Bouts:
         return []
 
     def _end(self, time: float) -> list[Event]:
-        bout, self.bout, self._uncertain_since = self.bout, None, None
+        bout, self._bout, self._uncertain_since = self._bout, None, None
         return [] if bout is None else [bout.ended(time)]

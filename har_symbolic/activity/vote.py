@@ -88,13 +88,13 @@ class _VoteState(StageState):
                 key=lambda best: (named.count(best), sum(v.probabilities[best] for v in voters)),
             )
         trusted = [voter.probabilities for voter in voters if voter.familiar]
-        support, needed = (
-            list(map(sum, zip(*trusted, strict=True))),
-            self._min_confidence * len(voters),
-        )
-        if (support[winner] if support else 0.0) >= needed:
+        if not trusted:
+            trusted = [[0.0] * len(window.probabilities)]
+        support = list(map(sum, zip(*trusted, strict=True)))
+        needed = self._min_confidence * len(voters)
+        if support[winner] >= needed:
             window.group = self._groups[winner]
-            withheld = list(reversed(voters))[named.index(winner)].withheld
+            withheld = voters[-1 - named.index(winner)].withheld
             if winner not in self._unnamed and winner not in withheld:
                 window.winner = winner
             return window

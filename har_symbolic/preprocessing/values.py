@@ -25,19 +25,21 @@ class OptionalSensor:
 
     def __init__(self, columns: list[int], max_gap_s: float) -> None:
         self._columns, self._max_gap_s = columns, max_gap_s
-        self._last = np.zeros((1, 1 + len(columns)))  # its time and values
+        self._last: Floats = np.zeros(1 + len(columns))  # its time and values
 
     def fill(self, times: Floats, samples: Floats) -> Floats:
         """Return the samples, copied if they had to change."""
-        rows = np.vstack([self._last, np.column_stack([times, samples[:, self._columns]])])
-        absent = np.isnan(rows[:, 1:]).all(axis=1)
-        if absent.any():
-            rows = rows[np.maximum.accumulate(np.where(absent, 0, np.arange(len(rows))))]
-            with np.errstate(invalid="ignore"):
-                stale = absent[1:] & ~(np.abs(times - rows[1:, 0]) <= self._max_gap_s)
-            samples = samples.copy()
-            samples[:, self._columns] = np.where(stale[:, np.newaxis], 0.0, rows[1:, 1:])
-        self._last = rows[-1:].copy()
+        readings = samples[:, self._columns]
+        absent = np.isnan(readings).all(axis=1)
+        if not absent.any():
+            self._last = np.append(times[-1], readings[-1])
+            return samples
+        rows = np.vstack([self._last, np.column_stack([times, readings])])
+        rows = rows[np.maximum.accumulate(np.where(absent, 0, np.arange(1, len(rows))))]
+        with np.errstate(invalid="ignore"):
+            stale = absent & ~(np.abs(times - rows[:, 0]) <= self._max_gap_s)
+        self._last, samples = rows[-1].copy(), samples.copy()
+        samples[:, self._columns] = np.where(stale[:, np.newaxis], 0.0, rows[:, 1:])
         return samples
 
 
