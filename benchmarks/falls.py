@@ -1,241 +1,200 @@
-"""Build the falls model, and measure it through ``recognize`` on people it has not seen."""
+"""Score the falls models on datasets that they have not seen, and write into docs/falls.md."""
 
-import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from fractions import Fraction
+import json
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import resample_poly
-from scipy.spatial.transform import Rotation
 
-from har_symbolic import Recording, load_model, recognize
-from har_symbolic.activity.falls import DIRECTIONS, NO_FALL
-from har_symbolic.activity.results import Event
-from har_symbolic.errors import HarWarning
-from har_symbolic.io.datasets import read_dataset
-from har_symbolic.model.model import Card, Model
-from har_symbolic.recording import GRAVITY
-from har_symbolic.training.fit import fit_model, plan_training, training_examples
-from har_symbolic.training.methods.falls import fall_class
+from har_symbolic.activity.falls import SENSITIVITY
+from har_symbolic.recording import AUTO, PLACEMENTS
+from har_symbolic.report.page import new_figure
 
-from benchmarks.common import parser, publish, table
-
-FOLDS = 6
-UNTOUCHED = (2, 5)
-"""The folds whose SisFall people had no part in choosing the settings."""
-SOURCES = {
-    "SisFall": "sisfall.zip",
-    "HAPT": "hapt.zip",
-    "MotionSense": "motionsense.zip",
-    "sp-sw-har": "sp-sw-har.zip",
-}
-DAILY_LIFE = list(SOURCES)[1:]
-CARD = Card(
-    name="falls",
-    summary="Reports falls, beside an activity model. Accelerometer only, any mounting",
-    data=(
-        'SisFall: Sucerquia, López and Vargas-Bonilla, "SisFall: A Fall and Movement Dataset"',
-        "HAPT, as daily life: Reyes-Ortiz, Oneto, Samà, Parra and Anguita",
-        "MotionSense, as daily life: Malekzadeh, Clegg, Cavallaro and Haddadi",
-        "sp-sw-har, as daily life: Matey-Sanz, Casteleyn and Granell",
-    ),
-    terms="Not for commercial use: HAPT prohibits it, and no licence was found for SisFall. "
-    "MotionSense is MIT and sp-sw-har is CC BY 4.0",
-    placement="waist; it has seen no fall from any other place",
-    notes=(
-        "Trained on staged falls by young adults. Not a medical device.",
-        "It needs an impact and a change of posture, so it misses a slow slide to the floor.",
-    ),
+from benchmarks.build_models import NOTES, save_scores
+from benchmarks.bundled.corpus import SISFALL
+from benchmarks.bundled.falls_corpus import FALLS_BUNDLES, WITH_FALLS, prepared
+from benchmarks.bundled.falls_follow_up import follow_up
+from benchmarks.bundled.falls_held_out import (
+    CLEAN,
+    FAULTS,
+    GROUPS,
+    NEW_PEOPLE,
+    SLOW,
+    Trial,
+    dataset_of,
+    reported,
+    run,
+    without,
 )
+from benchmarks.common import ROOT, in_parallel, parser, publish, table
+
+SETTINGS = (0.1, 0.3, SENSITIVITY, 0.7, 0.9)
+PLACES = PLACEMENTS[:3]
+Runs = dict[str, list[Trial]]
 
 
-class Trial(NamedTuple):
-    """One recording, its dataset, and the fold of its person."""
-
-    source: str
-    fold: int
-    recording: Recording
-
-    @property
-    def truth(self) -> str:
-        """The class of its fall, or ``no_fall``."""
-        return fall_class(self.recording.bouts[0].label)
+def scored(data: Path, store: Path, name: str, group: Sequence[str], words: bool = True) -> Runs:
+    """Fit without a group, and run it on that group. Faults are for datasets with falls."""
+    model = without(name, group, data, store, words)
+    own = [one for one in reported(data) if dataset_of(one) in (group or [SISFALL])]
+    trials = [one for one in own if dataset_of(one) in WITH_FALLS]
+    faults = FAULTS if name == "falls" and words else [CLEAN]
+    return {f: run(model, own if f in (CLEAN, SLOW) else trials, f) for f in faults}
 
 
-Outcomes = list[tuple[Trial, list[Event]]]
+def alarmed(
+    trials: Iterable[Trial], fell: bool, sensitivity: float = SENSITIVITY, told: bool = True
+) -> list[bool]:
+    """Mark the falls, or else the daily trials, that raise an alarm."""
+    own = (one for one in trials if one.dataset in WITH_FALLS and one.fell == fell)
+    return [one.alarms(sensitivity, told) > 0 for one in own]
 
 
-def read_trials(data: Path) -> list[Trial]:
-    """Read every dataset, and deal its people into folds."""
-    trials = []
-    for source, name in SOURCES.items():
-        recordings = read_dataset(data / name).recordings
-        people = sorted({recording.subject for recording in recordings})
-        for recording in recordings:
-            named = replace(recording, subject=f"{source}/{recording.subject}")
-            trials.append(Trial(source, people.index(recording.subject) % FOLDS, named))
-    return trials
-
-
-def fit_models(trials: Sequence[Trial]) -> tuple[Model, list[Model]]:
-    """Return the model of everybody, and one without each fold."""
-    recordings = [trial.recording for trial in trials]
-    plan = plan_training("falls", recordings)
-    examples = training_examples(plan, recordings)
-    folds = np.array([trial.fold for trial in trials])[examples.recording]
-    held_out = [fit_model(plan, examples.take(folds != fold)) for fold in range(FOLDS)]
-    return fit_model(plan, examples), held_out
-
-
-def follow(
-    trials: Sequence[Trial],
-    models: Sequence[Model],
-    change: Callable[[Recording], Recording] = lambda recording: recording,
-) -> Outcomes:
-    """Return the events about falls that each trial gets from the model without its person."""
-    everyday, outcomes = load_model("everyday"), []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HarWarning)
-        for trial in trials:
-            events = recognize(change(trial.recording), everyday, models[trial.fold]).events
-            outcomes.append((trial, [event for event in events if event.label == "fall"]))
-    return outcomes
-
-
-def other_sensor(rate_hz: int, range_g: float) -> Callable[[Recording], Recording]:
-    """Re-record SisFall with a sensor that is rotated at random, clips, and has another rate."""
-    random, ratio = np.random.default_rng(0), Fraction(rate_hz, 200)
-
-    def change(recording: Recording) -> Recording:
-        turn = Rotation.random(random_state=random).as_matrix()
-        samples = recording.samples @ np.kron(np.eye(2), turn)
-        samples[:, :3] = np.clip(samples[:, :3], -range_g * GRAVITY, range_g * GRAVITY)
-        samples = resample_poly(samples, ratio.numerator, ratio.denominator, padtype="edge")
-        return Recording(np.arange(len(samples)) / rate_hz, samples)
-
-    return change
-
-
-def alarms(events: Sequence[Event]) -> list[Event]:
-    """Keep the ``fall`` events."""
-    return [event for event in events if event.kind == "fall"]
-
-
-def rightness(outcomes: Outcomes) -> tuple[list[bool], list[bool]]:
-    """Return whether each SisFall fall alarmed, and whether each other recording did not."""
-    rung = [(t.truth, bool(alarms(events))) for t, events in outcomes if t.source == "SisFall"]
+def a_day(trials: Iterable[Trial], sensitivity: float = SENSITIVITY, told: bool = True) -> float:
+    """Return the false alarms in 24 hours of such recordings."""
+    daily = [one for one in trials if not one.fell]
     return (
-        [alarm for truth, alarm in rung if truth != NO_FALL],
-        [not alarm for truth, alarm in rung if truth == NO_FALL],
+        24 * sum(one.alarms(sensitivity, told) for one in daily) / sum(one.hours for one in daily)
     )
 
 
-def false_alarms(outcomes: Outcomes, source: str) -> str:
-    """Count the alarms in a dataset that holds no fall."""
-    own = [(trial.recording, events) for trial, events in outcomes if trial.source == source]
-    hours = sum(np.ptp(recording.times) for recording, _ in own) / 3600
-    return f"{sum(len(alarms(events)) for _, events in own)} in {hours:.1f} h"
+def percent(marks: Sequence[bool]) -> str:
+    """Write a share, or nothing for no cases."""
+    return f"{100 * np.mean(marks):.1f}" if marks else ""
 
 
-def share(marks: Sequence[bool]) -> str:
-    """Write a share with its counts."""
-    return f"{np.mean(marks):.1%} ({sum(marks)} of {len(marks)})"
+def both(figure: Callable[..., str]) -> str:
+    """Write a figure with the placement given, and then with ``auto``."""
+    return f"{figure(told=True)} / {figure(told=False)}" if figure(told=True) else ""
 
 
-def details(outcomes: Outcomes) -> list[tuple[str, str]]:
-    """Judge the alarms of the falls that were found."""
-    found = [(t, events) for t, events in outcomes if t.truth != NO_FALL and alarms(events)]
-    once, timely, cleared, named, right = [], [], [], [], []
-    for trial, events in found:
-        times, samples, first = trial.recording.times, trial.recording.samples, events[0]
-        impact = times[np.linalg.norm(samples[:, :3], axis=1).argmax()]
-        once.append(len(alarms(events)) == 1)
-        timely.append(abs(first.time - impact) <= 1)
-        cleared.append(any(event.kind == "recovered" for event in events))
-        if trial.truth in DIRECTIONS:
-            named.append(first.details["direction"] != "unknown")
-            if named[-1]:
-                right.append(first.details["direction"] == DIRECTIONS[trial.truth])
-    return [
-        ("Exactly one `fall` event", share(once)),
-        ("Its `time` is within 1 s of the recording's highest peak", share(timely)),
-        ("`recovered` while still on the floor", share(cleared)),
-        ("A direction is named, where the fall was staged with one", share(named)),
-        ("The named direction is the staged one", share(right)),
+def at(trials: Iterable[Trial], placement: str) -> list[Trial]:
+    """Keep one placement."""
+    return [one for one in trials if one.placement == placement]
+
+
+def at_length(trials: Iterable[Trial]) -> list[Trial]:
+    """Keep the datasets without falls, whose recordings are minutes and not single movements."""
+    return [one for one in trials if one.dataset not in WITH_FALLS]
+
+
+def by_dataset(name: str, trials: Sequence[Trial]) -> str:
+    """Lay out a model's table, and keep the same figures for its card."""
+    rows, scores, notes = [], {}, []
+    cells = {(one.dataset not in WITH_FALLS, one.dataset, one.placement) for one in trials}
+    for _, dataset, place in sorted(cells):
+        own = [one for one in at(trials, place) if one.dataset == dataset]
+        found, false = alarmed(own, True), alarmed(own, False)
+        hours = sum(one.hours for one in own if not one.fell)
+        shares = (both(lambda told, o=own, f=f: percent(alarmed(o, f, told=told))) for f in (1, 0))
+        daily = both(lambda told, own=own: f"{a_day(own, told=told):.0f}")
+        rows.append((dataset, place, len(found) or "", *shares, f"{hours:.1f}", daily))
+        note = f"{dataset}, {place}: {a_day(own):.0f} false alarms a day, in {hours:.1f} h"
+        if found:
+            scores[f"falls found in {dataset}, {place}"] = round(float(np.mean(found)), 4)
+            note += f"; an alarm in {sum(false)} of {len(false)} daily trials"
+        notes.append(f"{note}.")
+    save_scores({name: scores})
+    NOTES.write_text(json.dumps(json.loads(NOTES.read_text()) | {name: notes}, indent=2) + "\n")
+    columns = "Dataset", "Worn", "Falls", "Found, %", "Daily trials with an alarm, %"
+    return table((*columns, "Hours with no fall", "False alarms a day"), rows)
+
+
+def point(trials: Sequence[Trial], sensitivity: float = SENSITIVITY, told: bool = True) -> str:
+    """Write the falls found, and the daily trials with an alarm."""
+    return ", ".join(percent(alarmed(trials, fell, sensitivity, told)) for fell in (True, False))
+
+
+def curve(trials: Sequence[Trial]) -> str:
+    """Draw docs/falls.png, and return its marked points as a table."""
+    with new_figure(7, 3.8) as figure:
+        ax = figure.subplots()
+        for place, style in zip(PLACES, ("o-", "s--", "^:"), strict=True):
+            own, steps = at(trials, place), np.linspace(0.02, 0.98, 49).round(2).tolist()
+            x = [a_day(at_length(own), s) for s in steps]
+            y = [100 * np.mean(alarmed(own, True, s)) for s in steps]
+            ax.plot(x, y, style, markevery=[steps.index(s) for s in SETTINGS], label=place)
+            default = steps.index(SENSITIVITY)
+            ax.plot(x[default], y[default], "o", markersize=13, fillstyle="none", color="black")
+        ax.set_xscale("symlog", linthresh=1)
+        ax.set(
+            xlabel="false alarms a day", ylabel="falls found, %", xlim=(-0.1, 300), ylim=(40, 101)
+        )
+        ax.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
+        ax.legend(title="Sensitivity 0.1 to 0.9; the default is ringed", loc="lower right")
+        figure.savefig(ROOT / "docs" / "falls.png", dpi=100)
+    rows = [
+        (
+            s,
+            *(
+                f"{point(at(trials, p), s)}, {a_day(at_length(at(trials, p)), s):.1f}"
+                for p in PLACES
+            ),
+        )
+        for s in SETTINGS
     ]
+    return table(("Sensitivity", *PLACES), rows)
 
 
-def getting_up(trials: Sequence[Trial], models: Sequence[Model]) -> tuple[str, str]:
-    """Follow each fall with 60 s of the same person's slow walk."""
-    walks = {t.recording.subject: t.recording for t in trials if "D01_" in t.recording.name}
+def found_at_one_percent(trials: Sequence[Trial]) -> str:
+    """Return the falls found at the threshold where 1% of daily trials raise an alarm."""
+    own = [one for one in trials if one.dataset in WITH_FALLS]
+    best = np.array([one.confidences[AUTO].max(initial=0) for one in own])
+    fell = np.array([one.fell for one in own])
+    return percent((best[fell] > np.quantile(best[~fell], 0.99)).tolist())
 
-    def walk_on(recording: Recording) -> Recording:
-        samples = np.vstack([recording.samples, walks[recording.subject].samples[1000:13000]])
-        return Recording(np.arange(len(samples)) / 200, samples)
 
-    falls = [trial for trial in trials if trial.truth != NO_FALL]
-    waits = [
-        events[-1].time - trial.recording.times[-1] if events[-1].kind == "recovered" else np.inf
-        for trial, events in follow(falls, models, walk_on)
-        if events
+def score(data: Path, store: Path) -> None:
+    """Fit what ``store`` lacks, and publish every table."""
+    kinds = [(name, True) for name in FALLS_BUNDLES] + [("falls", False)]
+    keys = [(name, group, words) for name, words in kinds for group in GROUPS]
+    keys.append(("falls", NEW_PEOPLE, True))
+    reported(data)
+    for name in FALLS_BUNDLES:  # Once, for all processes.
+        prepared(name, data)
+    jobs = [partial(scored, data, store, *key) for key in keys]
+    runs = dict(zip(keys, in_parallel(jobs), strict=True))
+
+    def unseen(name: str = "falls", fault: str = CLEAN, words: bool = True) -> list[Trial]:
+        return [one for group in GROUPS for one in runs[name, group, words][fault]]
+
+    publish("falls.md", "datasets", by_dataset("falls", unseen()))
+    publish("falls.md", "open", by_dataset("falls-open", unseen("falls-open")))
+    publish("falls.md", "curve", curve(unseen()))
+    people = runs["falls", NEW_PEOPLE, True]
+    rows = [
+        (f, point(people[f], told=False), *(point(at(unseen(fault=f), p)) for p in PLACES))
+        for f in FAULTS
     ]
-    cleared = share(np.isfinite(waits).tolist())
-    return (
-        "`recovered` in 60 s of slow walking",
-        f"{cleared}, after {np.median(waits):.0f} s (median)",
+    slow = at_length(at(unseen(fault=SLOW), "wrist"))
+    text = (
+        f"At 12.5 Hz, the {sum(one.hours for one in slow):.0f} hours at the wrist from datasets "
+        f"without falls give {a_day(slow):.1f} false alarms a day."
     )
-
-
-def with_card(model: Model, trials: Sequence[Trial], outcomes: Outcomes) -> Model:
-    """Write the held-out scores on the card."""
-    found, quiet = rightness(outcomes)
-    rung = "; ".join(f"{name} {false_alarms(outcomes, name)}" for name in DAILY_LIFE)
-    card = replace(
-        CARD,
-        people=tuple(sorted({trial.recording.subject for trial in trials})),
-        scores=(
-            (f"sensitivity per SisFall recording, {FOLDS} folds by person", float(np.mean(found))),
-            (f"specificity per SisFall recording, {FOLDS} folds by person", float(np.mean(quiet))),
-        ),
-        notes=(*CARD.notes, f"False alarms on held-out people: {rung}."),
-    )
-    return replace(model, card=card)
-
-
-def build(data: Path) -> Model:
-    """Return the bundled model, with its held-out scores."""
-    trials = read_trials(data)
-    model, held_out = fit_models(trials)
-    return with_card(model, trials, follow(trials, held_out))
+    faults = table(("Data", "SisFall, new people, `auto`", *PLACES), rows)
+    publish("falls.md", "faults", f"{faults}\n\n{text}")
+    rows = [
+        (title, *(found_at_one_percent(at(unseen(words=words), place)) for place in PLACES))
+        for title, words in (("With 32 words", True), ("Without words", False))
+    ]
+    publish("falls.md", "words", table(("Found, %", *PLACES), rows))
+    model = without("falls", NEW_PEOPLE, data, store)
+    publish("falls.md", "follow-up", table(("Of the falls found", "Share"), follow_up(model, data)))
 
 
 def main() -> None:
-    """Measure, and write the figures into docs/events.md."""
-    trials = read_trials(parser(__doc__).parse_args().data)
-    _, models = fit_models(trials)
-    sisfall = [trial for trial in trials if trial.source == "SisFall"]
-    everybody = follow(trials, models)
-    runs = {
-        "All people, as recorded": everybody,
-        "The third of them who had no part in choosing the settings": [
-            (trial, events) for trial, events in everybody if trial.fold in UNTOUCHED
-        ],
-    }
-    for rate_hz, range_g in (100, 8), (50, 4), (25, 4), (50, 2):
-        name = f"Rotated at random, {rate_hz} Hz, clipped at {range_g} g"
-        runs[name] = follow(sisfall, models, other_sensor(rate_hz, range_g))
-    rows = [(name, *map(share, rightness(run))) for name, run in runs.items()]
-    publish("events.md", "falls", table(["SisFall", "Sensitivity", "Specificity"], rows))
-    counts = [false_alarms(everybody, source) for source in DAILY_LIFE]
-    publish("events.md", "false-alarms", table(DAILY_LIFE, [counts]))
-    follow_up = [*details(everybody), getting_up(sisfall, models)]
-    publish("events.md", "follow-up", table(["Of the falls found", "Share"], follow_up))
-    for trial, events in everybody:
-        if bool(events) == (trial.truth == NO_FALL):
-            print("Wrong:", trial.recording.name, *alarms(events))
+    """Read the command line."""
+    arguments = parser(__doc__)
+    arguments.add_argument(
+        "--store", type=Path, help="keep the fits in this folder; empty it when a recipe changes"
+    )
+    options = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        store = options.store or Path(scratch)
+        store.mkdir(parents=True, exist_ok=True)
+        score(options.data, store)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Score the bundled recipes on datasets and people that they have not seen, for docs/models.md."""
 
-import json
 import tempfile
 import warnings
 from functools import partial
@@ -15,7 +14,7 @@ from har_symbolic.arrays import Array
 from har_symbolic.errors import HarWarning
 from har_symbolic.training.examples import Examples, cut_examples
 
-from benchmarks.build_models import SCORES
+from benchmarks.build_models import save_scores
 from benchmarks.bundled.by_rule import GAITS
 from benchmarks.bundled.corpus import HAPT, HHAR, MOTIONSENSE, NOT_WORN, OTHER, POSTURES, SOURCES
 from benchmarks.bundled.held_out import FOLDS, prepared, reported, without
@@ -157,7 +156,7 @@ def people(data: Path, store: Path) -> None:
         figures = map(_percent, (*shares, own.calibration_error))
         rows.append((f"`{name}`", f"{dataset}, {condition}", *figures))
         cards.setdefault(name, {})[f"accuracy on {dataset}, {condition}"] = round(own.accuracy, 4)
-    SCORES.write_text(json.dumps(cards, indent=2) + "\n")
+    save_scores(cards)
     columns = "Model", "Data", "Accuracy", "`uncertain`", "Right otherwise", "Calibration error"
     group, label = unworn[0].group == NOT_WORN, unworn[0].label != UNCERTAIN
     text = (

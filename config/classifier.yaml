@@ -18,3 +18,5 @@
     marker_frame: "imu_link"
     # Where it is worn: auto, trunk, thigh, wrist or ankle.
     placement: "auto"
+    # From 0.01 to 0.99. Higher finds more falls, and raises more false alarms.
+    sensitivity: 0.5

@@ -41,6 +41,7 @@ ARGUMENTS = {
     "axes": "The sensor axes that serve as x, y, z, like y,-x,z.",
     "vote": "Windows in the majority vote; 0: the model's.",
     "placement": "Where the sensor is worn: auto, trunk, thigh, wrist or ankle.",
+    "sensitivity": "From 0.01 to 0.99: higher finds more falls, true and false.",
     "wearers": "Namespaces to serve, with commas; empty: the nodes' own.",
     "shard": "K/N: this is set K of N sets that share the wearers.",
     "use_sim_time": "Follow /clock, as with ros2 bag play --clock.",

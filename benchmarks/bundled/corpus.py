@@ -63,8 +63,7 @@ def _timed_up_and_go(recording: Recording) -> Recording:
     """Three metres take less than a window, so the way out, the turn and back are one bout."""
     walks = [bout for bout in recording.bouts if bout.label in ("WALKING", "TURNING")]
     bouts = (Bout(walks[0].start, walks[-2].end, "walking"),) if len(walks) == 4 else ()
-    placement = "wrist" if recording.name.endswith("_sw.csv") else "thigh"
-    return replace(recording, bouts=bouts, placement=placement)
+    return replace(recording, bouts=bouts)
 
 
 @dataclass(frozen=True)
@@ -104,18 +103,28 @@ def load(data: Path, name: str, parts: Sequence[str | None] = ()) -> Dataset:
     return replace(found[0], recordings=sum((each.recordings for each in found), ()))
 
 
-@cache
-def _part(data: Path, name: str, part: str | None) -> Dataset:
-    source = SOURCES[name]
+def as_published(data: Path, name: str, part: str | None) -> Dataset:
+    """Read one part of a dataset, with its own labels."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HarWarning)  # of damaged files, and folders as people
         dataset = read_dataset(path_of(data, name), include=part, transitions=name == HAPT)
     if name == SP_SW_HAR:
         credit = "Matey-Sanz, Casteleyn and Granell, Data in Brief 109809, 2023"
         dataset = replace(dataset, credit=credit, terms="CC BY 4.0")
+    worn = {"*_sp.csv": "thigh", "*_sw.csv": "wrist"}.get(part or "")
+    named = (
+        replace(one, subject=f"{name}/{one.subject}", placement=worn or one.placement)
+        for one in dataset.recordings
+    )
+    return replace(dataset, name=name, recordings=tuple(named))
+
+
+@cache
+def _part(data: Path, name: str, part: str | None) -> Dataset:
+    source, dataset = SOURCES[name], as_published(data, name, part)
     labelled = (source.relabel(one) for one in dataset.recordings if one.bouts)
-    named = (replace(one, subject=f"{name}/{one.subject}") for one in labelled if one.bouts)
-    return replace(dataset, name=name, recordings=tuple(_shortened(named, source.seconds)))
+    kept = _shortened((one for one in labelled if one.bouts), source.seconds)
+    return replace(dataset, recordings=tuple(kept))
 
 
 def _shortened(recordings: Iterable[Recording], seconds: float) -> Iterator[Recording]:

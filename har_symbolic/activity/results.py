@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from har_symbolic.preprocessing.coverage import Coverage
+
 UNCERTAIN = "uncertain"
 """Good data, but no confident answer."""
 UNKNOWN = "unknown"
@@ -64,11 +66,13 @@ class Timeline:
     predictions : list of Prediction. One for each window.
     events : list of Event. In the order in which they became known.
     warnings : list of str, default=[]. What was wrong with the data.
+    coverage : Coverage, default=None. With a falls model, the time in which it could check.
     """
 
     predictions: list[Prediction]
     events: list[Event]
     warnings: list[str] = field(default_factory=list)
+    coverage: Coverage | None = None
 
     @property
     def seconds_by_label(self) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from har_symbolic.activity.falls import FallWatch
+from har_symbolic.activity.falls import SENSITIVITY, FallWatch
 from har_symbolic.recording import AUTO, PLACEMENTS
 
 
@@ -26,8 +26,9 @@ class Mounting:
 
 @dataclass
 class WearerState:
-    """All that branches and stages tell each other. ``placement`` is the user's choice."""
+    """All that branches and stages tell each other. The first two are the user's choices."""
 
     placement: str = AUTO
+    sensitivity: float = SENSITIVITY
     mounting: Mounting = field(default_factory=Mounting)
     falls: FallWatch = field(default_factory=FallWatch)

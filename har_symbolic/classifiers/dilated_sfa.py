@@ -11,15 +11,15 @@ from scipy.special import log_softmax
 from har_symbolic.arrays import Array, Bools, Floats, Ints, as_floats
 from har_symbolic.classifiers.base import Cases, StageClassifier
 from har_symbolic.classifiers.calibration import fit_sharpness
-from har_symbolic.classifiers.heads.counts import CountHead, quantised
+from har_symbolic.classifiers.heads.counts import TOP_LEVEL, CountHead, quantised
 from har_symbolic.classifiers.heads.network import SHARPNESS, NetworkHead
-from har_symbolic.classifiers.network import BATCH, fit_network
+from har_symbolic.classifiers.network import BATCH, fit_network, right_outputs
 from har_symbolic.classifiers.prototypes import REFUSED, fit_prototypes
 from har_symbolic.classifiers.ridge import Ridge
 from har_symbolic.classifiers.sampling import balanced_sample, inner_folds
 from har_symbolic.errors import require
 from har_symbolic.recording import PLACEMENTS
-from har_symbolic.symbolic.dilated import MOST_WORDS, DilatedSFA
+from har_symbolic.symbolic.dilated import MOST_WORDS, POSITIONS, DilatedSFA
 from har_symbolic.symbolic.dilated_words import draw_encoder
 from har_symbolic.symbolic.ranges import as_seed, check_count, check_positive
 
@@ -133,24 +133,21 @@ class DilatedSFAClassifier(StageClassifier):
     def _fit_network(self, copies: Augment, codes: Ints, weights: Floats, worn: Array) -> None:
         rng, classes = np.random.default_rng(as_seed(self.random_state)), len(self.classes_)
         totals = np.cumsum(weights / weights.sum())
-        # Where the placement is not known, any is right. Where none is, one stands for all.
-        known = np.isin(worn, PLACEMENTS)[:, np.newaxis]
-        places = (worn[:, np.newaxis] == PLACEMENTS) | ~known if known.any() else ~known
+        right = right_outputs(worn, codes, classes)
 
         def pick(count: int) -> Ints:
             return np.searchsorted(totals, rng.random(count) * totals[-1], side="right")
 
         def draw(count: int) -> tuple[Array, Bools]:
             rows = pick(count)
-            right = (
-                places[rows, :, np.newaxis] & np.eye(classes, dtype=bool)[codes[rows], np.newaxis]
-            )
-            return encoder.encode(copies(rows, rng))["counts"], right.reshape(count, -1)
+            counts = encoder.encode(copies(rows, rng))["counts"]
+            return np.sqrt(counts, dtype=np.float32), right[rows]
 
         rows = np.append(pick(_TRIAL_WINDOWS), np.unique(codes, return_index=True)[1])
         trial, folds = copies(rows, rng), rows % 5
         encoder, _ = self._try_words(trial, codes[rows], np.ones(len(rows)), folds, rng)
         units, biases, outputs = fit_network(draw, self.hidden, -(-self.draws // BATCH), rng)
+        units = units * POSITIONS**0.5 / TOP_LEVEL  # The head reads levels, not roots.
         counts, per_class = encoder.encode(trial)["counts"], max(1, _PROTOTYPES // classes)
         *prototypes, distances = fit_prototypes(counts, codes[rows], folds, min(8, per_class))
         small, scales = quantised(units)

@@ -3,38 +3,66 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from sklearn.linear_model import LogisticRegression
+from numpy.typing import ArrayLike
 
-from har_symbolic.arrays import Array, Bools, Floats, Ints
-from har_symbolic.classifiers.base import StageClassifier, regularisation
-from har_symbolic.classifiers.heads.falls import FallHead, fall_features
+from har_symbolic.arrays import Array, Bools, Floats, Ints, softmax
+from har_symbolic.classifiers.base import Cases, StageClassifier
+from har_symbolic.classifiers.heads.falls import FallNetworkHead, features_of
+from har_symbolic.classifiers.inputs import batches
+from har_symbolic.classifiers.network import BATCH, fit_network, right_outputs
 from har_symbolic.errors import require
-from har_symbolic.recording import ACCELEROMETER, GRAVITY
-from har_symbolic.stage import Encoder, Head
+from har_symbolic.preprocessing.fall_spans import RATE_HZ, SPAN
+from har_symbolic.recording import ACCELEROMETER, PLACEMENTS
 from har_symbolic.symbolic.dilated_words import draw_encoder
-from har_symbolic.symbolic.impact import PEAK, RATE_HZ, SPAN, VALUES, ImpactEncoder, impact_signals
-from har_symbolic.symbolic.ranges import as_seed
+from har_symbolic.symbolic.fall_features import VALUES, FallEncoder, filled
+from har_symbolic.symbolic.impact import impact_signals
+from har_symbolic.symbolic.ranges import as_seed, check_count
 
-_WORDS = 200
-_VARIATIONS = 5
-_VALUE_WEIGHT = 0.25
+_FALL_SHARE = 0.3
+_NOISE = 0.3  # of each feature's deviation
+_EASY, _HARD = 0.01, 0.3  # A harmless span weighs its probability of a fall, within these.
+_MOST_PASSES = 200
 
 
 @dataclass(eq=False, repr=False)
 class FallClassifier(StageClassifier):
-    """Logistic regression on an impact's symbols. Every class but ``negative`` is a fall."""
+    """The mean score of small networks. Every class but ``negative`` is a fall.
 
+    The first network reads no words, and finds the harmless spans that are most like a fall. Then
+    ``networks`` more read ``words`` words too, and see those spans more often. Each has ``hidden``
+    units, and sees up to ``draws`` spans. ``margins`` are the log-odds that an alarm needs at the
+    trunk, the thigh, the wrist and the ankle.
+    """
+
+    words: int = 32
+    hidden: int = 64
+    networks: int = 3
+    draws: int = 1_000_000
+    margins: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
     negative: str = "no_fall"
     rate_hz: float = RATE_HZ
     channels: tuple[str, ...] = ACCELEROMETER
     random_state: int | None = 0
 
-    def _fit_stages(
-        self, windows: Floats, codes: Ints, groups: Ints | None
-    ) -> tuple[Encoder, Head]:
+    def fit(
+        self,
+        X: Cases,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        placements: Array | None = None,
+    ) -> "FallClassifier":
+        """Learn from spans ``X``, whose missing rows are zeros, and from where each was worn."""
+        check_count(self.words, "words", 0, 4096)
+        check_count(self.hidden, "hidden", 1, 512)
+        check_count(self.networks, "networks", 1, 32)
+        check_count(self.draws, "draws", 1, 10**9)
         require(
-            (self.rate_hz, tuple(self.channels), windows.shape[1:])
+            len(self.margins) == len(PLACEMENTS) and np.abs(self.margins).max() <= 20,
+            f"margins must be a number from -20 to 20 for each of {','.join(PLACEMENTS)}",
+        )
+        spans, codes, _ = self._training_set(X, y, groups)
+        require(
+            (self.rate_hz, tuple(self.channels), spans.shape[1:])
             == (RATE_HZ, ACCELEROMETER, (3, SPAN)),
             f"the falls method works on {SPAN} samples of ax ay az at {RATE_HZ:g} Hz; "
             "leave its rate, channels and window as they are",
@@ -43,55 +71,48 @@ class FallClassifier(StageClassifier):
             self.negative in self.classes_.tolist(),
             "every impact in the data is a fall; add recordings of daily life, such as lying down",
         )
-        no_fall = self.classes_.tolist().index(self.negative)
-        random = np.random.default_rng(as_seed(self.random_state))
-        augmented = [_augmented(windows, codes == no_fall, random) for _ in range(_VARIATIONS)]
-        batches = [windows, *augmented]
-        encoder = ImpactEncoder(draw_encoder(impact_signals(augmented[0]), "axes", _WORDS, random))
-        symbols = [encoder.encode(batch) for batch in batches]
-        features = np.vstack([fall_features(part["counts"], part["values"]) for part in symbols])
-        codes = np.tile(codes, len(batches))
+        rng, words = np.random.default_rng(as_seed(self.random_state)), None
+        if self.words:
+            signals = impact_signals(filled(spans[rng.permutation(len(spans))[:BATCH]])[0])
+            words = draw_encoder(signals, "axes", self.words, rng)
+        encoder = FallEncoder(words)
+        features = np.vstack([features_of(encoder.encode(batch)) for batch in batches(spans)])
+        worn = np.full(len(codes), "") if placements is None else np.asarray(placements)
+        self.encoder_, self.head_ = encoder, self._fit_head(features, codes, worn, rng)
+        return self
 
-        centre, scale = features.mean(axis=0), np.ones(features.shape[1], np.float32)
-        scale[-VALUES:] = _VALUE_WEIGHT / (features[:, -VALUES:].std(axis=0) + 1e-3)
-        features -= centre
+    def _fit_head(
+        self, features: Array, codes: Ints, worn: Array, rng: np.random.Generator
+    ) -> FallNetworkHead:
+        is_fall = self.classes_ != self.negative
+        falls, others = np.flatnonzero(is_fall[codes]), np.flatnonzero(~is_fall[codes])
+        right = right_outputs(worn, codes, len(is_fall))
+        scale = 1 / (features.std(axis=0) + np.float32(0.02))
         features *= scale
-        falls = codes != no_fall
-        lines = np.insert(
-            _log_odds(features[falls], codes[falls], 0.3),
-            no_fall,
-            _log_odds(features, ~falls, 1.5)[1],
-            axis=0,
-        )
-        weights = (lines[:, :-1] * scale).astype(np.float32)
-        return encoder, FallHead(weights, lines[:, -1] - weights.astype(float) @ centre, no_fall)
+        noise = _NOISE * rng.standard_normal((16 * BATCH, len(scale)), np.float32)
+        steps = max(100, min(self.draws, _MOST_PASSES * len(codes)) // BATCH)
 
+        def fit(harmless: Ints, first: int) -> tuple[Floats, Floats, Floats]:
+            def draw(count: int) -> tuple[Array, Bools]:
+                some = round(_FALL_SHARE * count)
+                rows = np.append(rng.choice(falls, some), rng.choice(harmless, count - some))
+                return features[rows, first:] + rng.choice(noise, count)[:, first:], right[rows]
 
-def _log_odds(features: Array, classes: Array, C: float) -> Floats:
-    """Return a row of weights, and then a bias, for each class in sorted order."""
-    lines = np.zeros((len(np.unique(classes)), features.shape[1] + 1))
-    if len(lines) > 1:
-        fit = LogisticRegression(**regularisation(C), max_iter=1000).fit(features, classes)
-        lines[-len(fit.coef_) :] = np.column_stack([fit.coef_, fit.intercept_])
-    return lines
+            weights, biases, outputs = fit_network(draw, self.hidden, steps, rng)
+            return np.pad(weights, ((0, 0), (first, 0))), biases, outputs
 
+        fits = [fit(others, len(scale) - VALUES)]
+        weights, biases, outputs = fits[0]
+        units = np.maximum(features[others, -VALUES:] @ weights[:, -VALUES:].T + biases, 0)
+        joint = softmax(units @ outputs[:-1] + outputs[-1]).reshape(len(others), -1, len(is_fall))
+        odds = _EASY + np.minimum(joint.sum(axis=1) @ is_fall, _HARD)
+        hard = rng.choice(others, steps * BATCH, p=odds / odds.sum())
+        fits += [fit(hard, 0) for _ in range(self.networks)]
 
-def _augmented(spans: Floats, harmless: Bools, random: np.random.Generator) -> Floats:
-    """Copy each span with a random amplitude and speed, and the errors of another sensor."""
-    steps = np.arange(SPAN)
-    trends = gaussian_filter1d(spans, 10, axis=2)
-    amplitude = np.exp(random.uniform(-0.25, 0.25, (len(spans), 1, 1)))
-    result = trends + (spans - trends) * amplitude
-    for span, reversible in zip(result, harmless, strict=True):
-        speed = np.exp(random.uniform(-0.15, 0.15))
-        # Getting up, played backward, is lying down: a harmless impact of another kind.
-        if reversible and random.random() < 0.5:
-            speed = -speed
-        kept = slice(None, None, 2 if random.random() < 0.3 else 1)
-        limit = random.choice([4, 8, 16]) * GRAVITY
-        for axis in span:
-            moved = np.interp(PEAK + (steps - PEAK) * speed, steps[kept], axis[kept])
-            axis[:] = np.clip(moved, -limit, limit)
-        span *= random.uniform(0.96, 1.04)
-        span += random.normal(0, 0.2, (3, 1)) + random.normal(0, random.uniform(0, 0.08), (3, SPAN))
-    return result
+        weights, biases, outputs = map(np.array, zip(*fits, strict=True))
+        joined: Floats = np.vstack([*outputs[:, :-1], outputs[:, -1].sum(axis=0)]) / len(fits)
+        joined = joined.reshape(len(joined), -1, len(is_fall))
+        joined = np.broadcast_to(joined, (len(joined), len(PLACEMENTS), len(is_fall))).copy()
+        joined[-1] -= np.outer(self.margins, is_fall)
+        parts = weights.reshape(-1, len(scale)) * scale, biases.ravel(), joined
+        return FallNetworkHead(*(part.astype(np.float32) for part in parts))

@@ -33,6 +33,7 @@ def command(
     falls: str,
     vote: int | None,
     placement: str,
+    sensitivity: float,
     events: bool,
     details: bool,
     output_format: str,
@@ -60,7 +61,9 @@ def command(
             stamps = chunk.times[np.isfinite(chunk.times)]
             if pipeline is None and len(stamps):
                 models = runnable(models, chunk.channels)
-                pipeline = Pipeline(models, chunk.channels, vote=vote, placement=placement)
+                pipeline = Pipeline(
+                    models, chunk.channels, vote=vote, placement=placement, sensitivity=sensitivity
+                )
                 printer.origin = float(stamps[0])
             if pipeline is not None:
                 _print(pipeline.push(chunk.times, chunk.samples), printer)
@@ -69,7 +72,7 @@ def command(
     pipeline.stream.check_rate()
     _print(pipeline.finish(), printer)
     _tell(pipeline.stream.closing_remarks(), warnings)
-    printer.close(warnings)
+    printer.close(warnings, pipeline.stream.coverage())
 
 
 def _ahead(open_chunks: Callable[[], Iterator["Recording"]]) -> Generator["Recording", None, None]:

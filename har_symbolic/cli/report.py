@@ -33,6 +33,7 @@ def command(
     falls: str,
     vote: int | None,
     placement: str,
+    sensitivity: float,
     options: "ReadOptions",
 ) -> None:
     """Write a page about FILE: its timeline, time per activity, bouts, falls and data quality.
@@ -53,8 +54,8 @@ def command(
     loaded = load_model(model)
     if file is None:
         require(
-            options == ReadOptions() and vote is None and placement == "auto",
-            "--vote, --placement and the reading options need a recording; "
+            options == ReadOptions() and (vote, placement, sensitivity) == (None, "auto", 0.5),
+            "--vote, --placement, --sensitivity and the reading options need a recording; "
             "name a FILE, or leave them out",
         )
         with progress("Drawing"):
@@ -62,7 +63,7 @@ def command(
     else:
         watching, chunks = load_falls(falls), stream_recording(file, options)
         with progress("Classifying"):
-            overview = build_overview(chunks, loaded, watching, vote, placement)
+            overview = build_overview(chunks, loaded, watching, vote, placement, sensitivity)
         for warning in overview.warnings:
             warn(warning)
         write_recording_page(overview, Path(file).name or file, out, force)

@@ -49,6 +49,7 @@ def command(
     falls: str,
     vote: int | None,
     placement: str,
+    sensitivity: float,
     speed: float,
     loop: bool,
     namespace: str,
@@ -71,7 +72,7 @@ def command(
         "scale": ",".join(str(options.scale_of(c)) for c in ("ax", "gx")) if options.scale else "",
     }
     stages: dict[str, Any] = {"model": model, "falls": falls, "vote": vote or 0}
-    stages["placement"] = placement
+    stages |= {"placement": placement, "sensitivity": sensitivity}
     sensor: dict[str, Any] | None = None
     if source.startswith("topic:"):
         stages |= units | {

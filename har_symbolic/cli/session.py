@@ -15,7 +15,7 @@ from har_symbolic.ros.session import Spinner, spinner
 if TYPE_CHECKING:
     from har_symbolic.report.terminal import LiveView
 
-_SETTLE_S = 0.2
+_SETTLE_S, _MOST_SETTLES = 0.2, 10
 
 
 def run_nodes(
@@ -87,9 +87,15 @@ class _Session:
 
     def finish(self, interrupted: bool) -> None:
         stream = self._stages[0].wearers[0].pipeline.stream
+        first, last = self._stages[0].wearers[0], self._stages[-1].wearers[0]
         for node in self._stages:
             node.reporter.logging = False
+        for node in self._stages:
             node.trigger_deactivate()  # The classifier settles its vote, and says unknown.
+            # The first node's last windows may hold a fall.
+            for _ in range(_MOST_SETTLES if node is self._stages[0] else 0):
+                if first.counts()[1] != last.counts()[1]:
+                    self._listen(_SETTLE_S)
         self._listen(_SETTLE_S)
         if self._sensor and self._sensor.failure:
             raise self._sensor.failure
@@ -99,7 +105,7 @@ class _Session:
         remarks += self._stages[-1].wearers[0].pipeline.stream.notes.values()
         for remark in remarks:
             warn(remark)
-        self._printer.close(remarks)
+        self._printer.close(remarks, stream.coverage())
 
     def _add(self, kind: Any, parameters: dict[str, Any], *arguments: Any) -> Any:
         from rclpy.parameter import Parameter

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,9 +13,13 @@ from har_symbolic.cli.console import note, option, print_csv_row, print_rows
 from har_symbolic.cli.options import option_group
 from har_symbolic.output import terminal_text
 
+if TYPE_CHECKING:
+    from har_symbolic.preprocessing.coverage import Coverage
+
 _WINDOW_COLUMNS = ("start", "end", "label", "raw_label", "confidence")
 _DETAILS = ("group", "placement", "label_confidence")
 _EVENT_COLUMNS = ("time", "kind", "label", "details")
+_MOST_STRETCHES = 10
 _WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10, "label_confidence": 16}
 
 events_option = option_group(
@@ -41,6 +45,13 @@ model_options = option_group(
         default="auto",
         help="Where the sensor is worn. A trouser pocket is thigh; a belt or the chest is trunk.",
     ),
+    option(
+        "--sensitivity",
+        type=click.FloatRange(0.01, 0.99),
+        default=0.5,
+        metavar="S",
+        help="Higher finds more falls, and raises more false alarms.",
+    ),
 )
 
 
@@ -50,7 +61,7 @@ def describe(event: Event) -> str:
 
 
 def _rounded(value: float | str) -> float | str:
-    return value if isinstance(value, str) else round(value, 3)
+    return value if isinstance(value, str | bool) else round(value, 3)
 
 
 class TimelinePrinter:
@@ -94,9 +105,10 @@ class TimelinePrinter:
         elif event.kind not in ("started", "ended") and not self.muted:
             note(f"{event.kind.replace('_', ' ')} at {event.time:.2f} s: {describe(event)}")
 
-    def close(self, warnings: list[str]) -> None:
-        """End the output: JSON and the table also give the time spent on each activity."""
+    def close(self, warnings: list[str], coverage: "Coverage | None") -> None:
+        """End the output with the time spent on each activity, and the time checked for falls."""
         seconds = Timeline([], self._events).seconds_by_label
+        falls = [(e.time, describe(e)) for e in self._events if e.kind == "fall"]
         if not self._rows:
             self._begin()
         if self._format == "json":
@@ -106,14 +118,27 @@ class TimelinePrinter:
                 for e in self._events
             ]
             totals = {label: round(total, 3) for label, total in seconds.items()}
-            rest = {"events": events, "seconds_by_label": totals, "warnings": warnings}
+            rest: dict[str, Any] = {
+                "events": events,
+                "seconds_by_label": totals,
+                "warnings": warnings,
+            }
+            rest["falls"] = coverage and {
+                "summary": coverage.sentence(len(falls)),
+                "checked_s": round(coverage.checked_s, 3),
+                "total_s": round(coverage.total_s, 3),
+                "unchecked": [stretch._asdict() for stretch in coverage.unchecked],
+            }
             sys.stdout.write("\n  ]," + json.dumps(rest, indent=2)[1:] + "\n")
         elif self._format == "table" and seconds:
             rows = [(label, f"{total:.1f}") for label, total in seconds.items()]
-            falls = [(e.time, describe(e)) for e in self._events if e.kind == "fall"]
             print_rows(("activity", "seconds"), rows, "table", "Time per activity")
             if falls:
                 print_rows(("time", "details"), falls, "table", "Falls")
+        if coverage and self._format == "table":
+            _print_coverage(coverage, len(falls), print)
+        elif coverage and coverage.unchecked:  # Programs read the output, and people the errors.
+            _print_coverage(coverage, len(falls), note)
 
     def _begin(self) -> None:
         if self._format == "json":
@@ -136,6 +161,15 @@ class TimelinePrinter:
             print_csv_row(row)
         elif not self.muted:
             sys.stdout.write(aligned(self._columns, row) + "\n")
+
+
+def _print_coverage(coverage: "Coverage", falls: int, write: Callable[[str], None]) -> None:
+    write(f"Falls: {coverage.sentence(falls).removeprefix('falls were ')}.")
+    longest = sorted(coverage.unchecked, key=lambda one: one.start - one.end)[:_MOST_STRETCHES]
+    for start, end, reason in sorted(longest):
+        write(f"  not checked from {start:.1f} to {end:.1f} s: {reason}")
+    if len(coverage.unchecked) > len(longest):
+        write("  and at other times, which --format json lists")
 
 
 def aligned(columns: tuple[str, ...], row: list[Any]) -> str:

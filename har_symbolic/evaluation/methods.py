@@ -77,6 +77,8 @@ def cross_validate(
     people = dict.fromkeys(one.subject for one in dataset.recordings if one.bouts)
     parts = split(protocol, examples, list(people))
     folds = [fold for fold in parts.folds if len(set(examples.labels[fold.train])) > 1]
+    folds = [Fold(train, test[~examples.copied[test]]) for train, test in folds]
+    folds = [fold for fold in folds if len(fold.test)]
     require(
         folds,
         f"no fold can be scored ({parts.held_out}): each needs two activities to train on and "

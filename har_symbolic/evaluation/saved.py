@@ -22,7 +22,7 @@ from har_symbolic.runtime.branches import FALLS
 from har_symbolic.runtime.pipeline import Pipeline
 from har_symbolic.runtime.recognizer import recognize
 from har_symbolic.training.examples import labels_of, where
-from har_symbolic.training.methods.falls import fall_class
+from har_symbolic.training.fall_examples import fall_class
 
 
 def evaluate_model(
@@ -136,8 +136,8 @@ def _score_falls(recordings: Sequence[Recording], model: Model) -> tuple[Scores,
         missing = " ".join(name for name in model.channels if name not in recording.channels)
         require(not missing, f"{where([recording.name])} lacks {missing}, which falls need")
         pipeline = Pipeline({FALLS: model}, recording.channels)
-        alarm = bool(pipeline.push(recording.times, recording.samples).events)
-        impacts += pipeline.stream.main.windows
+        events = pipeline.push(recording.times, recording.samples).events + pipeline.finish().events
+        alarm, impacts = bool(events), impacts + pipeline.stream.main.windows
         fell = any(fall_class(bout.label) != NO_FALL for bout in recording.bouts)
         rows.append((FALL if fell else NO_FALL, FALL if alarm else NO_FALL, recording.subject))
     return score_windows(*np.array(rows).T), impacts

@@ -16,11 +16,13 @@ from har_symbolic.activity.window import ScoredWindow, WindowStage
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError, require
 from har_symbolic.model.class_means import ClassMeans
+from har_symbolic.preprocessing.fall_spans import PLAIN, RATE_HZ, FallSpans
 from har_symbolic.preprocessing.frontend import Frontend, Span
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
 from har_symbolic.stage import Encoder, Head, Stage, Symbols
 from har_symbolic.symbolic.display_words import DisplayWords
+from har_symbolic.symbolic.fall_features import filled
 
 FALLS_METHOD = "falls"
 _MOTION_SHAPES: dict[str, tuple[int, ...]] = {
@@ -107,6 +109,11 @@ class Model(Stage):
             f"a model with the labels {', '.join(self.labels)} cannot detect falls; "
             "use the bundled model falls, or train one with --method falls",
         )
+        require(
+            not self.stands_alone
+            or (self.detects_falls and (self.rate_hz, self.channels) == (RATE_HZ, ACCELEROMETER)),
+            f"fall spans are for the falls method, on ax ay az at {RATE_HZ:g} Hz",
+        )
         channels = len(self.channels)
         require(
             self.portraits is None or self.portraits.icons.shape[1] == channels + channels // 3,
@@ -128,6 +135,11 @@ class Model(Stage):
         """Whether this model reports falls rather than activities."""
         return self.method == FALLS_METHOD
 
+    @property
+    def stands_alone(self) -> bool:
+        """Whether this falls model goes on through holes, and follows the wearer by itself."""
+        return isinstance(self.front.segmenter, FallSpans)
+
     @cached_property
     def meaning_of(self) -> dict[str, str]:
         """What each label means, in the order of ``labels``."""
@@ -141,6 +153,9 @@ class Model(Stage):
 
     def encode(self, windows: Floats) -> Symbols:
         """Turn (cases, channels, time) windows into symbols, and the plain values beside them."""
+        if windows.shape[2] == PLAIN and self.stands_alone:
+            whole, present = filled(windows)
+            return {**describe_motion(whole, self.rate_hz), "missing": 1 - present.sum(1) / PLAIN}
         symbols = self.encoder.encode(windows)
         if self._accelerometer is None:
             return symbols
@@ -149,7 +164,21 @@ class Model(Stage):
         return {**symbols, **describe_motion(acceleration, self.rate_hz), **more}
 
     def score(self, spans: Sequence[Span], symbols: Symbols) -> list[ScoredWindow]:
-        """Run the head on symbols that may have come from anywhere."""
+        """Run the head on symbols that may have come from anywhere.
+
+        A falls model's plain windows get no probabilities.
+        """
+        plain = self.stands_alone and "gravity" in symbols
+        shapes = _IMPACT_SHAPES if self.detects_falls and not plain else _MOTION_SHAPES
+        if self.detects_falls and not plain:
+            for name in shapes:
+                if not (np.abs(symbols.get(name, np.inf)) < 1e6).all():
+                    raise HarError("these symbols do not describe an impact; use a falls model")
+        for name, shape in shapes.items():
+            if name in symbols and symbols[name].shape != (len(spans), *shape):
+                raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
+        if plain:
+            return [ScoredWindow(span, [], True, symbols, row) for row, span in enumerate(spans)]
         probabilities, familiar, places = self.head.predict(symbols)
         rows = probabilities.tolist()
         require(
@@ -157,11 +186,6 @@ class Model(Stage):
             and abs(sum(map(sum, rows)) - len(spans)) < 0.01,
             "the symbols do not give one probability for each of the model's labels",
         )
-        for name, shape in (_IMPACT_SHAPES if self.detects_falls else _MOTION_SHAPES).items():
-            if self.detects_falls and not (np.abs(symbols.get(name, np.inf)) < 1e6).all():
-                raise HarError("these symbols do not describe an impact; use a falls model")
-            if name in symbols and symbols[name].shape != (len(spans), *shape):
-                raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
         return [
             ScoredWindow(
                 span, rows[row], known, symbols, row, None if places is None else places[row]

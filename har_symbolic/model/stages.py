@@ -12,13 +12,14 @@ from har_symbolic.classifiers.heads import (
     templates,
 )
 from har_symbolic.model import class_means, model
-from har_symbolic.preprocessing import cycles, filters, frontend, impacts, windows
+from har_symbolic.preprocessing import cycles, fall_spans, filters, frontend, impacts, windows
 from har_symbolic.stage import Stage
 from har_symbolic.symbolic import (
     bag_of_words,
     cycle_words,
     dilated,
     display_words,
+    fall_features,
     fusion,
     icons,
     impact,
@@ -31,9 +32,9 @@ from har_symbolic.symbolic import (
 
 _MODULES = (
     *(model, class_means, display_words, context, posture, vote),
-    *(frontend, filters, windows, cycles, impacts),
+    *(frontend, filters, windows, cycles, impacts, fall_spans),
     *(bag_of_words, cycle_words, dilated, fusion, icons, impact, passthrough),
-    *(sax, scrts, sfa, sliding),
+    *(fall_features, sax, scrts, sfa, sliding),
     *(bag_heads, counts, ensemble, falls, neighbours, network, networks, templates),
 )
 STAGES: dict[str, type[Stage]] = {

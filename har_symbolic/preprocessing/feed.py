@@ -49,6 +49,10 @@ class Feed:
             self.tally[Fault.GAP] += 1
         self._resampler = None
 
+    def close(self) -> list[Windows]:
+        """Return the windows that a run gives only as it ends."""
+        return []
+
     def push(
         self, stamps_us: Floats, samples: Floats, usable: Bools | None, shared: Resampled
     ) -> list[Windows]:

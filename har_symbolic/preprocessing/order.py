@@ -1,6 +1,7 @@
 """Stamps that are late, that jump, or that come in bursts."""
 
 from collections import deque
+from copy import deepcopy
 from dataclasses import dataclass, field
 from statistics import median_low
 from typing import Any, NamedTuple
@@ -72,6 +73,17 @@ class Orderer:
     def holding(self) -> bool:
         """Whether a burst waits for the next stamp."""
         return self._group is not None and len(self._group.stamps) > 1
+
+    def held(self, stamps: Floats, samples: Floats) -> list[Run]:
+        """Return what still waits, were the stream to end with these samples. Nothing changes."""
+        if not (self.holding or len(stamps)):
+            return []
+        twin = deepcopy(self)
+        runs, group = twin.push(stamps, samples), twin._group
+        if group and twin.holding and group.pause_us > 0:  # Judge it as if one more pause came.
+            pause_us = min(group.pause_us, _LONGEST_BURST_US)
+            twin._joins(group, group.stamps[-1] + pause_us, group.rows[-1])
+        return runs + _joined(twin._parts)
 
     def interrupt(self) -> None:
         """Drop what is held, and make the next sample begin a new run."""

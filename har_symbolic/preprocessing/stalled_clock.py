@@ -56,6 +56,10 @@ class StalledClock:
             return stamps[:0], samples[:0]
         return np.concatenate([part[0] for part in parts]), np.vstack([part[1] for part in parts])
 
+    def held(self) -> tuple[Floats, Floats]:
+        """Return the stamps and samples that wait for the next stamp."""
+        return np.full(len(self._held), self._stamp), np.array([row for _, row in self._held])
+
     def drop_held(self) -> bool:
         """Forget the samples that wait for the next stamp; return whether there were any."""
         held, self._held = self._held, []

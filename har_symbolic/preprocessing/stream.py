@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,14 +11,23 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError, require
+from har_symbolic.preprocessing.coverage import NO_DATA, Coverage
+from har_symbolic.preprocessing.fall_spans import FallSpans
+from har_symbolic.preprocessing.falls_feed import FallsFeed, Format1FallsFeed
 from har_symbolic.preprocessing.faults import Fault, Tally
 from har_symbolic.preprocessing.feed import Feed, Resampled
 from har_symbolic.preprocessing.frontend import Frontend, Windows
+from har_symbolic.preprocessing.impacts import Impacts
 from har_symbolic.preprocessing.order import Orderer, Run
 from har_symbolic.preprocessing.stalled_clock import StalledClock
 from har_symbolic.preprocessing.values import OptionalSensor, ValueGuard
 from har_symbolic.recording import ACCELEROMETER, GYROSCOPE
 
+SILENCE_S = 1.875
+"""A sensor that sends nothing for this long has stopped."""
+LATE_S = 0.5
+"""How long after its time a span's last sample may come, before the span is judged without it."""
+_FEEDS: dict[type, type[Feed]] = {FallSpans: FallsFeed, Impacts: Format1FallsFeed}
 _BLOCK = 16_384
 """Samples handled at once: enough to hide Python's overhead, and few enough to stay in cache."""
 _LATEST_S = 2.0**33
@@ -41,10 +51,15 @@ class Timing:
 
 
 class Piece(NamedTuple):
-    """An unbroken run of the stream's ``channels``, and the windows that it gave each branch."""
+    """An unbroken run of the stream's ``channels``, and the windows that it gave each branch.
 
-    run: Run
+    There is no run where the windows come from the end of the one before. After a ``last`` piece
+    the clock starts again.
+    """
+
+    run: Run | None
     windows: dict[str, list[Windows]]
+    last: bool = False
 
 
 class Stream:
@@ -71,11 +86,18 @@ class Stream:
             # A slow model's own sample period is not a hole.
             gap_s = max(gap_s, 1.25 / front.slowest_hz)
             tally = Counter() if self.feeds else self.tally
-            self.feeds[name] = Feed(front, self.channels, gap_s, tally)
+            self.feeds[name] = _FEEDS.get(type(front.segmenter), Feed)(
+                front, self.channels, gap_s, tally
+            )
         self.main = next(iter(self.feeds.values()))
         self.main.state.expects_gyroscope = not self._absent
+        self.watchers = {key: one for key, one in self.feeds.items() if isinstance(one, FallsFeed)}
         self.notes: dict[str, str] = {}
         """Other things that the user should be told once."""
+        self.lead_s = 0.0
+        """The time at the start in which every sample was dropped."""
+        self._first_s = self._last_s = math.nan
+        self._overdue: list[tuple[float, str, Windows]] | None = None
         self._received = 0
         self._values = ValueGuard(self.channels, self.tally)
         self._clock = StalledClock(timing.nominal_rate_hz, self.main.front.rate_hz, self.tally)
@@ -105,22 +127,77 @@ class Stream:
         for first in range(0, len(times), _BLOCK):
             block = slice(first, first + _BLOCK)
             arrived = None if arrivals is None else arrivals[block]
-            yield from map(self._cut, self._clean(times[block], samples[block], arrived))
+            for run in self._clean(times[block], samples[block], arrived):
+                if run.fresh and len(self._recent_us) and run.stamps_us[0] <= self._recent_us[-1]:
+                    yield Piece(None, {key: feed.close() for key, feed in self.feeds.items()}, True)
+                yield self._cut(run)
+            if (
+                self.watchers and self.trail_s > self.main.max_gap_s
+            ):  # A dead sensor may go on sending.
+                yield Piece(None, self._due(self.trail_s))
 
-    def note_silence(self) -> None:
-        """Note that live input has stopped, where later stamps would show it too late or never.
+    def settle(self) -> dict[str, list[Windows]]:
+        """Return the windows that still wait for samples, as they are. They may come again."""
+        held = self._order.held(*self._clock.held())
+        return {name: feed.flush() + feed.settled(held)[0] for name, feed in self.watchers.items()}
 
-        A held burst would complete a window of long ago, and stamps of our own have no holes.
-        """
-        if self._clock.drop_held() or self._clock.stalled or self._order.holding:
+    def wait(self, silent_s: float) -> dict[str, list[Windows]]:
+        """Take the time since the last sample came. Return the windows that are now overdue."""
+        if silent_s < LATE_S:
+            return {}
+        due = self._due(self.trail_s + silent_s - LATE_S)
+        # A held burst would complete a window of long ago, and stamps of our own have no holes.
+        if silent_s > SILENCE_S and (
+            self._clock.drop_held() or self._clock.stalled or self._order.holding
+        ):
+            due = {name: due[name] + rest for name, rest in self._due(math.inf).items()}
             self._order.interrupt()
             for feed in self.feeds.values():
                 feed.interrupt()
+        return due
+
+    def _due(self, seconds: float) -> dict[str, list[Windows]]:
+        """Return the windows that end within so long of the last good sample, each only once."""
+        due = {name: feed.flush() for name, feed in self.watchers.items()}
+        if self._overdue is None:
+            held = self._order.held(*self._clock.held())
+            newest_s = held[-1].stamps_us[-1] / 1e6 if held else self.newest_s
+            self._overdue = [
+                (span.end - newest_s, name, Windows([span], samples[row : row + 1]))
+                for name, feed in self.watchers.items()
+                for spans, samples in feed.settled(held)[0]
+                for row, span in enumerate(spans)
+            ]
+        for _, name, batch in (one for one in self._overdue if one[0] <= seconds):
+            due[name].append(batch)
+        self._overdue = [one for one in self._overdue if one[0] > seconds]
+        return due
+
+    @property
+    def newest_s(self) -> float:
+        """The stamp of the last good sample, or of the first bad one before there is any."""
+        return float(self._recent_us[-1]) / 1e6 if len(self._recent_us) else self._first_s
+
+    @property
+    def trail_s(self) -> float:
+        """The time at the end in which every sample was dropped."""
+        return self._dropped_s(self._last_s - self.newest_s)
+
+    def coverage(self, silent_s: float | None = None) -> Coverage | None:
+        """Account for the falls branch: to the last sample, or more cheaply while live."""
+        for feed in self.watchers.values():
+            ended = silent_s is None
+            log = (
+                feed.settled(self._order.held(*self._clock.held()))[1] if ended else copy(feed.log)
+            )
+            log.add(self.trail_s + (silent_s or 0.0), NO_DATA)
+            return log.coverage()
+        return None
 
     def advice(self, fault: Fault, branch: str = "") -> str:
         """Say what is wrong and what to do, with this stream's own figures."""
         feed = self.feeds[branch] if branch else self.main
-        lead = "" if feed is self.main else f"{branch} are not detected: "
+        lead = "" if feed is self.main else f"{branch} may be missed: "
         return lead + fault.advice.format(
             input_hz=feed.state.slow_hz,
             rate_hz=feed.front.rate_hz,
@@ -152,6 +229,11 @@ class Stream:
             )
         return remarks
 
+    def _dropped_s(self, seconds: float) -> float:
+        """Accept a time with no good sample if enough bad ones came; else a stamp strayed."""
+        dropped = self.tally[Fault.INVALID] + self.tally[Fault.DEAD]
+        return float(seconds) if 0 < seconds <= dropped * self.main.max_gap_s else 0.0
+
     def _clean(self, times: Floats, samples: Floats, arrivals: Floats | None) -> list[Run]:
         if self._columns != list(range(samples.shape[1])):
             samples = samples.take(self._columns, axis=1)
@@ -159,6 +241,9 @@ class Stream:
         if self._optional:
             samples = self._optional.fill(times, samples)
         good = np.abs(times) < _LATEST_S
+        if len(stamped := times if good[0] and good[-1] else times[good]):
+            self._first_s = float(stamped[0]) if math.isnan(self._first_s) else self._first_s
+            self._last_s = float(stamped[-1])
         if (usable := self._values.possible(samples)) is not None:
             # A row stays if some branch can use it, unless a fuller one has the same stamp.
             users = np.sum([usable[:, each.needed].all(axis=1) for each in self.feeds.values()], 0)
@@ -176,24 +261,22 @@ class Stream:
         stamps, samples = self._clock.push(np.rint(times * 1e6), samples, arrivals_us)
         if len(stamps) and not (alive := self._values.alive(stamps, samples)).all():
             stamps, samples = stamps[alive], samples[alive]
+        if len(stamps) or self._clock.held()[0].size:
+            self._overdue = None
         return self._order.push(stamps, samples)
 
     def _cut(self, run: Run) -> Piece:
         stamps_us, samples, fresh = run
+        if not len(self._recent_us):
+            self.lead_s = self._dropped_s(stamps_us[0] / 1e6 - self._first_s)
+            for watcher in self.watchers.values():
+                watcher.log.add(self.lead_s, NO_DATA)
         self._recent_us = np.concatenate([self._recent_us, stamps_us[-_RATE_STAMPS:]])
         self._recent_us = self._recent_us[-_RATE_STAMPS:]
         # Input so slow that every step is a gap never fills a window that could say so.
         if fresh and 0 < (input_hz := self.input_hz) < 1.1 / self.main.max_gap_s:
             self.tally[Fault.TOO_SLOW] += 1
             self.main.state.slow_hz = input_hz
-        # A side branch may cut no window for hours, and must not seem to be watching meanwhile.
-        span_s = (self._recent_us[-1] - self._recent_us[0]) / 1e6
-        for feed in self.feeds.values():
-            slowest_hz = 0.95 * feed.front.slowest_hz
-            suspect = feed is not self.main and 32 < len(self._recent_us) < span_s * slowest_hz
-            if suspect and 0 < (input_hz := self.input_hz) < slowest_hz:
-                feed.tally[Fault.TOO_SLOW] += 1
-                feed.state.slow_hz = input_hz
         usable = ~np.isnan(samples) if math.isnan(samples.sum()) else None
         shared: Resampled = {}
         feeds = self.feeds.items()

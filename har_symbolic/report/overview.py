@@ -1,6 +1,5 @@
 """All that a page says of a recording, gathered in one pass that keeps no samples."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -9,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from har_symbolic.activity.falls import SENSITIVITY
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
 from har_symbolic.io.summary import Summary, summarise
 from har_symbolic.model.model import Model
-from har_symbolic.preprocessing.faults import Fault
+from har_symbolic.preprocessing.coverage import Coverage
 from har_symbolic.recording import AUTO, Recording
 from har_symbolic.report.trace import Trace
 from har_symbolic.runtime.branches import FALLS, Results, by_branch
@@ -43,8 +43,8 @@ class Interval:
 class Overview:
     """``intervals`` cover the whole recording, in order: bouts, ``uncertain`` and ``unknown``.
 
-    ``fall_events`` are the falls and what followed them. ``unwatched`` says why falls were not
-    looked for, if they were not.
+    ``fall_events`` are the falls and what followed them. ``coverage`` is the time that could be
+    checked for them; without it, ``unwatched`` says why none was.
     """
 
     model: Model
@@ -53,6 +53,7 @@ class Overview:
     intervals: list[Interval]
     fall_events: list[Event]
     unwatched: str
+    coverage: Coverage | None
     warnings: list[str]
     seconds_by_group: Counter[str]
     seconds_by_placement: Counter[str]
@@ -81,6 +82,7 @@ def build_overview(
     falls: Model | None,
     vote: int | None = None,
     placement: str = AUTO,
+    sensitivity: float = SENSITIVITY,
 ) -> Overview:
     """Recognise a recording as ``classify`` does."""
     rest = iter(chunks)
@@ -90,16 +92,16 @@ def build_overview(
     models = runnable(by_branch(model, falls), first.channels)
     unwatched = "the recording has no accelerometer" if falls else "the falls model was turned off"
     unwatched = "" if FALLS in models else unwatched
-    pipeline = Pipeline(models, first.channels, vote=vote, placement=placement)
-    notes = _Collector(pipeline, Trace(pipeline.stream.channels, model.rate_hz))
+    pipeline = Pipeline(
+        models, first.channels, vote=vote, placement=placement, sensitivity=sensitivity
+    )
+    notes = _Collector(pipeline, Trace(pipeline.stream.channels, model.front))
     summary = summarise(notes.follow(chain([first], rest)))
     pipeline.stream.check_rate()
     require(
         notes.trace.duration_s,
         "the recording has too few stamped samples; see what was read with har-symbolic inspect",
     )
-    if FALLS in pipeline.stream.problems():
-        unwatched = "some or all of the recording is too slow for the falls model"
     warnings = [*notes.warnings, *pipeline.stream.closing_remarks()]
     return Overview(
         model,
@@ -108,6 +110,7 @@ def build_overview(
         notes.intervals(),
         notes.falls,
         unwatched,
+        pipeline.stream.coverage(),
         warnings,
         notes.groups,
         notes.placements,
@@ -128,29 +131,19 @@ class _Collector:
 
     def follow(self, chunks: Iterable[Recording]) -> Iterator[Recording]:
         """Recognise each chunk, and pass it on."""
-        first_s = last_s = seen_s = math.nan
+        stream = self._pipeline.stream
         for chunk in chunks:
             self.warnings += chunk.warnings
-            if len(times := chunk.times[np.isfinite(chunk.times)]):
-                first_s, last_s = times[0] if math.isnan(first_s) else first_s, times[-1]
-            for run, windows in self._pipeline.stream.cut(chunk.times, chunk.samples):
-                if math.isnan(seen_s):
-                    self._add_dropped(run.stamps_us[0] / 1e6 - first_s)
-                offset_s, seen_s = self.trace.offset_s, run.stamps_us[-1] / 1e6
-                self.trace.push(run)
-                if self.trace.offset_s != offset_s:  # What is still open is on the old clock.
-                    self._keep(self._pipeline.finish(), offset_s)
-                self._keep(self._pipeline.push_windows(windows), self.trace.offset_s)
+            for run, windows, last in stream.cut(chunk.times, chunk.samples):
+                if run:
+                    self.trace.duration_s = self.trace.duration_s or stream.lead_s
+                    self.trace.push(run)
+                results = self._pipeline.push_windows(windows)
+                # What is still open when the clock starts again is on the old clock.
+                self._keep(self._pipeline.close(results) if last else results, self.trace.offset_s)
             yield chunk
         self._keep(self._pipeline.finish(), self.trace.offset_s)
-        self._add_dropped(last_s - (first_s if math.isnan(seen_s) else seen_s))
-
-    def _add_dropped(self, seconds: float) -> None:
-        """Count time at either end in which every sample was dropped, if there were enough."""
-        stream = self._pipeline.stream
-        dropped = stream.tally[Fault.INVALID] + stream.tally[Fault.DEAD]
-        if 0 < seconds <= dropped * stream.main.max_gap_s:
-            self.trace.duration_s += float(seconds)
+        self.trace.duration_s += stream.trail_s
 
     def intervals(self) -> list[Interval]:
         """Fill the time between bouts: uncertain where a window covered it, and else unknown."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from har_symbolic.preprocessing.frontend import SLOWEST_SHARE
+from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.preprocessing.order import Run
 from har_symbolic.preprocessing.values import columns_of
 from har_symbolic.recording import ACCELEROMETER
@@ -20,13 +20,13 @@ class Trace:
     since the first sample.
     """
 
-    def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
+    def __init__(self, channels: Sequence[str], front: Frontend) -> None:
         self._axes = columns_of(ACCELEROMETER, channels)
         self.name = "|a| (m/s²)" if self._axes else channels[0]
-        self.slice_s = 1.25 / (SLOWEST_SHARE * rate_hz)
+        self.slice_s = 1.25 / front.slowest_hz
         self.low, self.high = np.full(_BINS, np.nan), np.full(_BINS, np.nan)
         self.offset_s = self.duration_s = 0.0
-        self._period_s, self._last_s = 1 / rate_hz, np.inf
+        self._period_s, self._last_s = 1 / front.rate_hz, np.inf
 
     def push(self, run: Run) -> None:
         """Take the next samples of the cleaned stream."""

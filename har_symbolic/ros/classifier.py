@@ -4,10 +4,9 @@ import math
 import time
 from dataclasses import dataclass
 
-import numpy as np
 from std_msgs.msg import Bool, String
 
-from har_symbolic.activity.falls import FallWatch
+from har_symbolic.activity.falls import QUIET_S, SENSITIVITY, FallWatch
 from har_symbolic.activity.results import UNKNOWN, Prediction
 from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.vote import LONGEST_VOTE
@@ -20,6 +19,7 @@ from har_symbolic.ros.messages import (
     OK,
     WARN,
     Packet,
+    cases_of,
     encode_event,
     encode_marker,
     encode_state,
@@ -28,15 +28,16 @@ from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.parameters import parameter
 from har_symbolic.ros.stage_node import StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
-from har_symbolic.runtime.branches import FALLS, Results
+from har_symbolic.runtime.branches import FALLS, Falls, Results
 from har_symbolic.runtime.pipeline import Pipeline
 
 _REPEAT_S = 1.0
+_UNCHECKED = "falls are not being checked; see the diagnostics of the preprocessing node"
 
 
 @dataclass(frozen=True)
 class ClassifierSettings(StageSettings):
-    """Smoothing, the placement, and where RViz draws the label."""
+    """Smoothing, the placement, the sensitivity to falls, and where RViz draws the label."""
 
     vote: int = parameter(
         0, "Windows in the majority vote; 0: the model's.", (0, LONGEST_VOTE), True
@@ -45,10 +46,19 @@ class ClassifierSettings(StageSettings):
     placement: str = parameter(
         AUTO, "Where it is worn: auto, trunk, thigh, wrist or ankle.", live=True
     )
+    sensitivity: float = parameter(
+        SENSITIVITY, "Higher finds more falls, true and false.", (0.01, 0.99), True
+    )
 
     def pipeline(self, models: dict[str, Model], state: WearerState | None = None) -> Pipeline:
         """Begin a wearer's pipeline."""
-        return Pipeline(models, vote=self.vote or None, placement=self.placement, state=state)
+        return Pipeline(
+            models,
+            vote=self.vote or None,
+            placement=self.placement,
+            state=state,
+            sensitivity=self.sensitivity,
+        )
 
 
 class _Classifier(PacketWearer):
@@ -65,21 +75,27 @@ class _Classifier(PacketWearer):
         self._event_id = 0
         self._sequences: dict[str, int] = {}
         self._labelled: dict[str, Moment] = {}
+        self._began: Moment | None = None
         self._said = -math.inf
         self._publish(Prediction(0.0, 0.0, UNKNOWN, UNKNOWN, 0.0))
 
     def load(self) -> None:
         if FALLS not in self.node.models:  # Otherwise a wearer who is down stays down.
             self.pipeline.state.falls = FallWatch()
+        earlier = self.pipeline.branches.get(FALLS)
         self.pipeline = self.node.settings.pipeline(self.node.models, self.pipeline.state)
+        if isinstance(earlier, Falls) and isinstance(
+            falls := self.pipeline.branches.get(FALLS), Falls
+        ):
+            falls.carry_on(earlier)
         self._tell(Results([], []))
 
     def handle(self, branch: str, packet: Packet) -> None:
         lost = packet.sequence != self._sequences.get(branch)
-        symbols = {name: array[np.newaxis] for name, array in packet.arrays.items()}
-        self._tell(self.pipeline.push_symbols(branch, [packet.span], symbols, lost))
+        self._tell(self.pipeline.push_symbols(branch, *cases_of(packet), lost))
         self._sequences[branch] = packet.sequence + 1
         self._labelled[branch] = self.node.timeouts.now()
+        self._began = self._began or self._labelled[branch]
 
     def tick(self, now: float) -> None:
         for branch in self._labelled.keys() & self.node.models.keys():
@@ -123,6 +139,13 @@ class _Classifier(PacketWearer):
         for note in self.pipeline.stream.notes.values() if health.level == OK else ():
             health = Health(WARN, note, health.values)
         shown = {"activity": self._latest.label, "placement": self._latest.placement}
+        falls = self.pipeline.branches.get(FALLS)
+        if isinstance(falls, Falls) and falls.model.stands_alone:
+            heard = self._labelled.get(FALLS) or self._began
+            silent_s = self.node.timeouts.elapsed_s(heard) if heard else 0.0
+            shown["falls_summary"] = falls.summary(silent_s)
+            if health.level == OK and silent_s > QUIET_S:
+                health = Health(WARN, _UNCHECKED, health.values)
         return health._replace(values={**health.values, **shown})
 
 

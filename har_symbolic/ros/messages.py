@@ -96,6 +96,9 @@ def _decoding(what: str) -> Iterator[None]:
 class Packet:
     """One window, or its symbols.
 
+    The falls branch sends several plain windows at once. Then each array has a row for each, the
+    array ``spans`` holds their starts and ends, and ``span`` is that of the last.
+
     Parameters
     span : Span. The window's ``start`` and ``end``, and the ``resets`` of the stream before it.
     sequence : int. Counts the messages of this topic.
@@ -149,6 +152,16 @@ def decode_packet(message: PointCloud2 | bytes) -> Packet:
     return Packet(
         Span(start, end, resets), sequence, f"{model_id:016x}", received, arrays, f"{falls_id:016x}"
     )
+
+
+def cases_of(packet: Packet) -> tuple[list[Span], dict[str, Array]]:
+    """Return a packet's spans, and its arrays with a row for each."""
+    arrays = dict(packet.arrays)
+    if (times := arrays.pop("spans", None)) is None:
+        return [packet.span], {name: value[np.newaxis] for name, value in arrays.items()}
+    sane = times.shape[1:] == (2,) and len(times) and (np.diff(times) > 0).all()
+    require(sane and {len(a) for a in arrays.values()} == {len(times)}, "its spans are impossible")
+    return [Span(start, end, packet.span.resets) for start, end in times.tolist()], arrays
 
 
 def encode_state(prediction: Prediction) -> bytes:
@@ -211,6 +224,8 @@ def _finite(text: str) -> float:
 
 
 def _number_or_text(text: str) -> float | str:
+    if text in ("True", "False"):
+        return text == "True"
     try:
         return int(text) if text.isdecimal() else _finite(text)
     except ValueError:

@@ -4,8 +4,9 @@ import math
 import re
 import struct
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -14,20 +15,21 @@ from har_symbolic.errors import require
 from har_symbolic.io.options import ReadOptions
 from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.model.model import Model
+from har_symbolic.preprocessing.fall_spans import PLAIN
 from har_symbolic.preprocessing.faults import Fault, counts_by_key
-from har_symbolic.preprocessing.frontend import Span
-from har_symbolic.preprocessing.stream import Timing
+from har_symbolic.preprocessing.frontend import Span, Windows
+from har_symbolic.preprocessing.stream import SILENCE_S, Timing
 from har_symbolic.recording import CHANNELS
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import LINGER_S, Health, RateMeter, explain_silence
-from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, encode_packet
+from har_symbolic.ros.messages import ERROR, NO_MODEL, OK, STALE, WARN, Packet, encode_packet
 from har_symbolic.ros.parameters import parameter, parameter_names
 from har_symbolic.ros.session import check_topic
 from har_symbolic.ros.stage_node import TICK_S, StageNode, StageSettings
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
-from har_symbolic.runtime.branches import ACTIVITY, BRANCHES
-from har_symbolic.runtime.pipeline import SILENCE_S, Pipeline
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, FALLS
+from har_symbolic.runtime.pipeline import Pipeline
 
 _MOST_BUFFERED = 128
 _STAMPS = struct.Struct(">iI"), struct.Struct("<iI")
@@ -90,6 +92,8 @@ class _Preprocessor(Wearer):
 
     def load(self) -> None:
         self.pipeline: Pipeline = self.node.settings.pipeline(self.node.models)
+        self._model_ids = self.node.model_ids  # The node's change before our last windows go.
+        self._plain = any(model.stands_alone for model in self.node.models.values())
         self._columns, self._factors = self.node.settings.conversion()
         self._resets_before = self._resets + 1  # So that no vote spans a change of settings.
         self._unfilled: Moment | None = None
@@ -130,30 +134,44 @@ class _Preprocessor(Wearer):
             self.first_stamp = float(times[whole][0])
         samples = samples.take(self._columns, axis=1) * self._factors
         for piece in self.pipeline.stream.cut(times, samples, np.array(arrivals)):
-            for branch, batches in piece.windows.items():
-                for span, window in chain.from_iterable(zip(*b, strict=True) for b in batches):
-                    self._publish(branch, span, window, began)
+            self._send(piece.windows, began)
         self._newest_s, self._due_s = float(times[-1]), self.pipeline.stream.due_s - 1e-6
         self.tell_progress()
 
-    def _publish(self, branch: str, span: Span, window: Floats, began: float) -> None:
+    def _send(self, windows: Mapping[str, list[Windows]], began: float) -> None:
+        for branch, batches in windows.items():
+            pairs = chain.from_iterable(zip(*batch, strict=True) for batch in batches)
+            ordered = sorted(pairs, key=lambda pair: pair[0].end)
+            for (_, length), run in groupby(ordered, lambda at: (at[0].resets, at[1].shape[1])):
+                if branch == FALLS and length == PLAIN and self._plain:
+                    spans, samples = zip(*run, strict=True)
+                    arrays = {"samples": np.array(samples), "spans": np.array(spans)[:, :2]}
+                    self._publish(branch, spans[-1], arrays, began)
+                else:
+                    for span, window in run:
+                        self._publish(branch, span, {"samples": window}, began)
+
+    def _publish(self, branch: str, span: Span, arrays: dict[str, Floats], began: float) -> None:
         span = span._replace(resets=self._resets_before + span.resets)
-        model_id = self.node.model_ids[branch]
-        packet = Packet(
-            span, self._sequences[branch], model_id, began, {"samples": window}, self.node.falls_id
-        )
+        model_id, falls_id = self._model_ids[branch], self._model_ids.get(FALLS, NO_MODEL)
+        packet = Packet(span, self._sequences[branch], model_id, began, arrays, falls_id)
         self.outputs[branch].publish(encode_packet(packet))
         self._sequences[branch] += 1
-        self._unfilled = None
+        self._unfilled = None if branch == ACTIVITY else self._unfilled
         self._resets = max(self._resets, span.resets)
         self._latency_s = time.time() - began
 
     def tick(self, now: float) -> None:
         if self._raw and now - self._arrivals[-1] > TICK_S:
             self._flush()
-        if not self._raw and (silent_s := self._silent_s()) > SILENCE_S:
-            self.pipeline.wait(silent_s)
-            self._unfilled = None
+        if not self._raw and self._heard:
+            self._send(self.pipeline.stream.wait(silent_s := self._silent_s()), time.time())
+            self._unfilled = None if silent_s > SILENCE_S else self._unfilled
+
+    def stop(self) -> None:
+        if self._raw:
+            self._flush()
+        self._send(self.pipeline.stream.settle(), time.time())
 
     def _silent_s(self) -> float:
         return math.inf if self._heard is None else self.node.timeouts.elapsed_s(self._heard)
@@ -179,11 +197,15 @@ class _Preprocessor(Wearer):
             **counts_by_key(stream.tally),
             "latency_ms": round(1e3 * self._latency_s, 2),
         }
+        silent_s = self._silent_s() if self._heard and not self._raw else 0.0
+        if coverage := stream.coverage(silent_s if silent_s > SILENCE_S else 0.0):
+            values["falls_covered_s"] = round(coverage.checked_s)
+            values["falls_unchecked_s"] = round(coverage.total_s - coverage.checked_s)
         faults = self._recent_faults(now)
         if not self._raw and self._silent_s() > SILENCE_S:
-            silent_s = None if self._heard is None else now - self._heard.wall
+            since_s = None if self._heard is None else now - self._heard.wall
             fix = "check the sensor and its driver, or set imu_topic"
-            text = explain_silence(self.node, self.subscriptions[0], silent_s, fix)
+            text = explain_silence(self.node, self.subscriptions[0], since_s, fix)
             return Health(STALE, text, values)
         if not faults:
             level, text = (WARN, _STARVED) if self._is_starved() else (OK, "ok")

@@ -8,7 +8,14 @@ from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError
 from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
-from har_symbolic.ros.messages import Packet, Words, encode_icon, encode_packet, encode_words
+from har_symbolic.ros.messages import (
+    Packet,
+    Words,
+    cases_of,
+    encode_icon,
+    encode_packet,
+    encode_words,
+)
 from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.runtime.branches import ACTIVITY
@@ -25,8 +32,12 @@ class _WindowEncoder(PacketWearer):
 
     def handle(self, branch: str, packet: Packet) -> None:
         model = self.node.models[branch]
-        window = _window(packet, model)
-        symbols = {name: array[0, ...] for name, array in model.encode(window[np.newaxis]).items()}
+        windows = _windows(packet, model)
+        symbols, window = dict(model.encode(windows)), windows[-1]
+        if "spans" in packet.arrays:
+            symbols["spans"] = packet.arrays["spans"]
+        else:
+            symbols = {name: array[0, ...] for name, array in symbols.items()}
         self.outputs[branch].publish(encode_packet(replace(packet, arrays=symbols)))
         if branch == ACTIVITY and self._words.get_subscription_count():
             spelled = model.glossary.sax_words(window), model.glossary.sfa_words(window)
@@ -36,13 +47,14 @@ class _WindowEncoder(PacketWearer):
             self._icon.publish(encode_icon(packet.span.end, model.glossary.image(window)))
 
 
-def _window(packet: Packet, model: Model) -> Floats:
-    window, segmenter = packet.arrays.get("samples", np.empty(0)), model.front.segmenter
+def _windows(packet: Packet, model: Model) -> Floats:
+    windows, segmenter = cases_of(packet)[1].get("samples", np.empty((1, 0))), model.front.segmenter
+    window = windows[0]
     shortest = segmenter.longest if segmenter.period else 2
     channels_fit = window.shape[:-1] == (len(model.channels),)
     if not (channels_fit and shortest <= window.shape[1] <= segmenter.longest):
         raise HarError(f"its samples have the shape {window.shape}, which the model does not take")
-    return window.astype(np.float64, copy=False)
+    return windows.astype(np.float64, copy=False)
 
 
 class SymbolicNode(StageNode):

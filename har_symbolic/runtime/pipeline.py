@@ -1,10 +1,12 @@
 """One wearer's pipeline, with no ROS. Commands, evaluation and the nodes all drive it."""
 
 import heapq
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from har_symbolic.activity.context import Context
+from har_symbolic.activity.falls import SENSITIVITY, check_sensitivity
 from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.window import ScoredWindow
 from har_symbolic.arrays import Floats
@@ -14,9 +16,6 @@ from har_symbolic.preprocessing.stream import Stream, Timing, channels_of
 from har_symbolic.recording import AUTO, check_placement
 from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, Results
 from har_symbolic.stage import Symbols
-
-SILENCE_S = 1.875
-"""A sensor that sends nothing for this long has stopped."""
 
 
 class Pipeline:
@@ -34,18 +33,21 @@ class Pipeline:
         vote: int | None = None,
         placement: str = AUTO,
         state: WearerState | None = None,
+        sensitivity: float = SENSITIVITY,
     ) -> None:
         check_placement(placement)
+        check_sensitivity(sensitivity)
         if vote is not None:
             model = models[ACTIVITY]
             models = {**models, ACTIVITY: replace(model, vote=replace(model.vote, length=vote))}
         self.state = state or WearerState()
-        self.state.placement = placement
+        self.state.placement, self.state.sensitivity = placement, float(sensitivity)
         self.branches = {name: BRANCHES[name](model, self.state) for name, model in models.items()}
         fronts = {name: model.front for name, model in models.items()}
         self.stream = Stream(fronts, channels or channels_of(fronts), timing)
-        if placement != AUTO and not isinstance(models[ACTIVITY].posture, Context):
-            trained = models[ACTIVITY].card.placement or "not stated"
+        labeller = models.get(ACTIVITY)
+        if placement != AUTO and labeller and not isinstance(labeller.posture, Context):
+            trained = labeller.card.placement or "not stated"
             self.stream.notes["placement"] = (
                 "this model does not use the placement, and is wrong away from where it was "
                 f"trained ({trained}); the model everyday suits any placement"
@@ -59,9 +61,11 @@ class Pipeline:
     def push(self, times: Floats, samples: Floats) -> Results:
         """Take checked arrays of any length, in bounded memory."""
         results = Results([], [])
+        for feed in self.stream.watchers.values():
+            feed.urgent = self.fallen
         for piece in self.stream.cut(times, samples):
             self.push_windows(piece.windows, results)
-        return results
+        return self._reach(0.0, results)
 
     def push_windows(
         self, windows: Mapping[str, list[Windows]], results: Results | None = None
@@ -87,24 +91,34 @@ class Pipeline:
 
     def wait(self, silent_s: float, *names: str) -> Results:
         """Take the passing of time: the sensor, or the named branches' input, is silent so long."""
-        if not names and silent_s > SILENCE_S:
-            self.stream.note_silence()
-        results = Results([], [])
-        for name in names or self.branches:
+        results = self.push_windows({} if names else self.stream.wait(silent_s))
+        for name in names or [name for name in self.branches if name not in self.stream.watchers]:
             self.branches[name].wait(silent_s, results)
-        return results
+        return results if names else self._reach(silent_s, results)
 
     def finish(self) -> Results:
         """Settle what still waits. Input may then go on."""
-        results = Results([], [])
+        return self.close(self.push_windows(self.stream.settle()))
+
+    def close(self, results: Results | None = None) -> Results:
+        """Settle what waits in the branches, and leave the stream as it is."""
+        results = results or Results([], [])
         for branch in self.branches.values():
             branch.close(results)
+        return results
+
+    def _reach(self, silent_s: float, results: Results) -> Results:
+        """Run an open alarm's timer through time that gives no window."""
+        if self.fallen and self.state.falls.alone and silent_s < math.inf:
+            quiet_s = self.stream.trail_s + silent_s
+            results.events.extend(self.state.falls.reach(self.stream.newest_s, quiet_s))
         return results
 
     def _score(self, name: str, batches: list[Windows]) -> list[tuple[str, ScoredWindow]]:
         model = self.branches[name].model
         scored = (model.score(spans, model.encode(samples)) for spans, samples in batches)
-        return [(name, window) for batch in scored for window in batch]
+        windows = [(name, window) for batch in scored for window in batch]
+        return windows if len(batches) == 1 else sorted(windows, key=lambda pair: pair[1].span.end)
 
 
 def runnable(models: Mapping[str, Model], channels: Sequence[str]) -> dict[str, Model]:

@@ -3,12 +3,15 @@
 import warnings
 from collections import deque
 from collections.abc import Sequence
+from numbers import Real
 
 from numpy.typing import ArrayLike
 
+from har_symbolic.activity.falls import SENSITIVITY
 from har_symbolic.activity.results import Event, Prediction, Timeline
 from har_symbolic.errors import HarWarning, require
 from har_symbolic.model.model import Model
+from har_symbolic.preprocessing.coverage import Coverage
 from har_symbolic.preprocessing.faults import counts_by_key
 from har_symbolic.preprocessing.stream import Timing
 from har_symbolic.recording import AUTO, CHANNELS, Recording, as_channels, as_samples
@@ -29,6 +32,7 @@ class Recognizer:
     max_gap_s : float, default=0.25. The longest hole to bridge.
     nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
     placement : str, default="auto". ``trunk``, ``thigh``, ``wrist`` or ``ankle``, if it is known.
+    sensitivity : float, default=0.5. From 0.01 to 0.99. Higher finds more falls, true and false.
     """
 
     def __init__(
@@ -41,10 +45,18 @@ class Recognizer:
         max_gap_s: float = Timing.max_gap_s,
         nominal_rate_hz: float | None = None,
         placement: str = AUTO,
+        sensitivity: float = SENSITIVITY,
     ) -> None:
         self._channels = as_channels(channels)
         timing = Timing(max_gap_s, nominal_rate_hz)
-        self._pipeline = Pipeline(by_branch(model, falls), self._channels, timing, vote, placement)
+        self._pipeline = Pipeline(
+            by_branch(model, falls),
+            self._channels,
+            timing,
+            vote,
+            placement,
+            sensitivity=sensitivity,
+        )
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._warned: set[str] = set()
 
@@ -58,6 +70,11 @@ class Recognizer:
         """How often each kind of fault was met so far."""
         return counts_by_key(self._pipeline.stream.tally)
 
+    @property
+    def coverage(self) -> Coverage | None:
+        """With a falls model, the time up to the last sample in which it could check."""
+        return self._pipeline.stream.coverage()
+
     def push(self, times: ArrayLike, samples: ArrayLike) -> list[Prediction]:
         """Take seconds, shape (n,), and samples, (n, channels); return the predictions completed.
 
@@ -65,15 +82,27 @@ class Recognizer:
         that has been too slow from its start raises ``HarError``; it may be pushed to again.
         """
         results = self._pipeline.push(*as_samples(times, samples, self._channels))
+        predictions = self._keep_events(results)  # First: an error must lose no alarm.
         self._pipeline.stream.check_rate()
         for kind, problem in self._pipeline.stream.problems().items():
             if kind not in self._warned:
                 self._warned.add(kind)
                 warnings.warn(problem, HarWarning, stacklevel=2)
-        return self._keep_events(results)
+        return predictions
+
+    def wait(self, silent_s: float) -> list[Prediction]:
+        """Say how long ago the last sample came. Call it a few times a second while none does.
+
+        A fall just before the silence is then decided, and the label becomes ``unknown``.
+        """
+        require(
+            isinstance(silent_s, Real) and silent_s >= 0,
+            f"silent_s must be the seconds since the last sample, 0 or more; got {silent_s!r}",
+        )
+        return self._keep_events(self._pipeline.wait(silent_s))
 
     def finish(self) -> list[Prediction]:
-        """End the open activity, and return the predictions that a centred vote still held."""
+        """Decide on a fall that waits, end the open activity, and return any held predictions."""
         return self._keep_events(self._pipeline.finish())
 
     def take_events(self) -> list[Event]:
@@ -96,6 +125,7 @@ def recognize(
     max_gap_s: float = Timing.max_gap_s,
     nominal_rate_hz: float | None = None,
     placement: str = AUTO,
+    sensitivity: float = SENSITIVITY,
 ) -> Timeline:
     """Label a whole recording, exactly as ``Recognizer`` and the nodes would.
 
@@ -107,13 +137,21 @@ def recognize(
     max_gap_s : float, default=0.25. The longest hole to bridge.
     nominal_rate_hz : float, default=None. The rate to assume if stamps do not advance.
     placement : str, default="auto". ``trunk``, ``thigh``, ``wrist`` or ``ankle``, if it is known.
+    sensitivity : float, default=0.5. From 0.01 to 0.99. Higher finds more falls, true and false.
     """
     require(
         isinstance(recording, Recording),
         f"expected a Recording, got {type(recording).__name__}; pass read_recording(path)",
     )
     timing = Timing(max_gap_s, nominal_rate_hz)
-    pipeline = Pipeline(by_branch(model, falls), recording.channels, timing, vote, placement)
+    pipeline = Pipeline(
+        by_branch(model, falls),
+        recording.channels,
+        timing,
+        vote,
+        placement,
+        sensitivity=sensitivity,
+    )
     predictions, events = pipeline.push(recording.times, recording.samples)
     pipeline.stream.check_rate()
     last = pipeline.finish()
@@ -121,5 +159,8 @@ def recognize(
     for remark in remarks:
         warnings.warn(remark, HarWarning, stacklevel=2)
     return Timeline(
-        predictions + last.predictions, events + last.events, [*recording.warnings, *remarks]
+        predictions + last.predictions,
+        events + last.events,
+        [*recording.warnings, *remarks],
+        pipeline.stream.coverage(),
     )

@@ -9,14 +9,11 @@ import numpy as np
 
 from har_symbolic.arrays import Floats, as_windows
 from har_symbolic.errors import require
+from har_symbolic.preprocessing.fall_spans import PEAK, RATE_HZ, SPAN
 from har_symbolic.preprocessing.impacts import degrees_between, direction, postures
 from har_symbolic.stage import Encoder, Symbols
 from har_symbolic.symbolic.dilated import DilatedSFA
 
-RATE_HZ = 50.0
-PEAK = 100
-"""The impact's place in a span, which holds 2 s on either side."""
-SPAN = 2 * PEAK
 VALUES = 14
 _WORD_SPAN = slice(PEAK - 64, PEAK + 64)
 _FLOOR = 0.1  # m/s²: below it, sensors differ more than people do
@@ -24,7 +21,7 @@ _FLOOR = 0.1  # m/s²: below it, sensors differ more than people do
 
 @dataclass(frozen=True, eq=False)
 class ImpactEncoder(Encoder):
-    """Encodes (cases, 3, SPAN) accelerations.
+    """The encoder of model format 1, for (cases, 3, SPAN) accelerations with no hole.
 
     ``counts`` and ``values`` are for the head. ``impact_s``, the peak's time in the span, and
     ``before`` and ``after``, the directions of gravity, are for detecting recovery.

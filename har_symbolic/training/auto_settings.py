@@ -123,6 +123,8 @@ def passed_checks(front: Frontend, recordings: Sequence[Recording]) -> tuple[str
 
     A check goes if 2% of the labelled windows fail it, or half of one activity's.
     """
+    if not front.checks:
+        return ()
     windows: Counter[str] = Counter()
     failures: dict[Fault, Counter[str]] = defaultdict(Counter)
     for recording in recordings:

@@ -1,19 +1,22 @@
 """Labelled windows, cut from recordings by the same stages that run on a robot."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from har_symbolic.arrays import Array, Bools, Floats, Ints
 from har_symbolic.errors import HarError, HarWarning, require
+from har_symbolic.preprocessing.fall_spans import FallSpans
 from har_symbolic.preprocessing.faults import Fault
 from har_symbolic.preprocessing.frontend import Frontend, Windows
 from har_symbolic.preprocessing.stream import Stream
 from har_symbolic.recording import Recording
-from har_symbolic.training.method import SegmentLabeller
 
+SegmentLabeller = Callable[[Recording, Floats, Floats], list[str]]
+"""Takes a recording, its segments' middle times and their samples; "" leaves a segment out."""
 _HARMLESS = (Fault.REPEATED, Fault.LATE)
 
 
@@ -22,7 +25,8 @@ class Examples:
     """Windows, and for each its label, person, placement, recording (by index) and times.
 
     ``windows`` is (cases, channels, time), or a list of (channels, time) if their lengths differ.
-    ``resets`` counts the breaks in the recording before each.
+    ``resets`` counts the breaks in the recording before each. ``copied`` marks varied copies,
+    which are trained on and never scored.
     """
 
     windows: Floats | list[Floats]
@@ -33,6 +37,7 @@ class Examples:
     start: Floats
     end: Floats
     resets: Ints
+    copied: Bools
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -80,14 +85,20 @@ def cut_examples(
             labels = labels_of(recording, starts, ends, 0.5 / front.rate_hz, trim)
         for row in np.flatnonzero(unlabelled | (labels != "")):
             windows.append(samples[row])
-            rows.append((labels[row], recording.subject, recording.placement, index, *spans[row]))
+            source = recording.subject, recording.placement, index
+            rows.append((labels[row], *source, *spans[row], False))
     for fault, (advice, names) in troubles.items():
         require(rows or not fault.blocks, f"{where(names)}: {advice}")
         if fault not in _HARMLESS:
             warnings.warn(f"{where(names)}: {advice}", HarWarning, stacklevel=2)
+    return as_examples(windows, rows)
+
+
+def as_examples(windows: list[Floats], rows: Sequence[tuple[Any, ...]]) -> Examples:
+    """Join windows and, for each, a row of the other fields."""
     columns = (
         np.array([row[column] for row in rows], dtype=kind)
-        for column, kind in enumerate((str, str, str, np.int64, float, float, np.int64))
+        for column, kind in enumerate((str, str, str, np.int64, float, float, np.int64, bool))
     )
     alike = len({window.shape for window in windows}) == 1
     return Examples(np.stack(windows) if alike else windows, *columns)
@@ -99,8 +110,11 @@ def cut_recording(front: Frontend, recording: Recording) -> tuple[Stream, list[W
         stream = Stream({"": front}, recording.channels)
     except HarError as error:
         raise HarError(f"{where([recording.name])}: {error}") from error
-    pieces = stream.cut(recording.times, recording.samples)
-    return stream, [batch for piece in pieces for batch in piece.windows[""]]
+    pieces = [piece.windows for piece in stream.cut(recording.times, recording.samples)]
+    batches = [batch for windows in (*pieces, stream.settle()) for batch in windows.get("", ())]
+    if isinstance(front.segmenter, FallSpans):  # Its plain windows get no label.
+        batches = [batch for batch in batches if batch.samples.shape[2] == front.segmenter.longest]
+    return stream, batches
 
 
 def where(names: Sequence[str]) -> str:

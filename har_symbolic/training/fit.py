@@ -157,16 +157,17 @@ def training_examples(
         f"{', '.join(f'{n} of {label!r}' for label, n in counts.items()) or 'none'}; "
         "record more, or choose another --method",
     )
-    if not scarce:
-        return examples
-    warnings.warn(
-        f"{plan.method.name} finds under {FEWEST_WINDOWS} segments in {', '.join(scarce)}, "
-        "so those are left out",
-        HarWarning,
-        stacklevel=2,
-    )
-    rest = replace(examples, labels=np.where(np.isin(examples.labels, scarce), "", examples.labels))
-    return rest if unlabelled else rest.take(rest.labelled)
+    if scarce:
+        warnings.warn(
+            f"{plan.method.name} finds under {FEWEST_WINDOWS} segments in {', '.join(scarce)}, "
+            "so those are left out",
+            HarWarning,
+            stacklevel=2,
+        )
+        kept = np.where(np.isin(examples.labels, scarce), "", examples.labels)
+        examples = replace(examples, labels=kept)
+        examples = examples if unlabelled else examples.take(examples.labelled)
+    return plan.method.copier(plan.front, recordings, examples) if plan.method.copier else examples
 
 
 def require_enough(front: Frontend, examples: Examples, labels: Iterable[str]) -> None:

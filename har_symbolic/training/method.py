@@ -1,17 +1,15 @@
 """What a registry entry holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from har_symbolic.arrays import Floats
+from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.preprocessing.physics import CHECKS
 from har_symbolic.preprocessing.windows import FixedWindows
 from har_symbolic.recording import Recording
 from har_symbolic.stage import Segmenter
-
-SegmentLabeller = Callable[[Recording, Floats, Floats], list[str]]
-"""Takes a recording, its segments' middle times and their samples; "" leaves a segment out."""
+from har_symbolic.training.examples import Examples, SegmentLabeller
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,8 @@ class Method:
     not ``deployable`` is for comparison, and cannot be saved. ``segmenter``
     is given a recipe with nothing left open. ``prefers`` are the channels used where the data has
     them and the user chose none. ``labeller`` replaces the rule that a segment has the label of
-    the bout that holds it. ``checks`` are the tests of physics that make sense for its segments.
+    the bout that holds it. ``copier`` adds varied copies to train on. ``checks`` are the tests of
+    physics that make sense for its segments.
     """
 
     name: str
@@ -69,5 +68,6 @@ class Method:
     segmenter: Callable[[Recipe], Segmenter] = fixed_windows
     prefers: tuple[str, ...] = ()
     labeller: SegmentLabeller | None = None
+    copier: Callable[[Frontend, Sequence[Recording], Examples], Examples] | None = None
     checks: tuple[str, ...] = CHECKS
     deployable: bool = True

@@ -1,5 +1,6 @@
 import json
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ from har_symbolic.runtime.pipeline import Pipeline
 
 from test.activity.windows import scored
 
-MODEL = replace(load_model("falls"), labels=("fall", "fall_backward", "fall_forward", "no_fall"))
+# A model of format 1 follows the wearer by activity labels alone.
+FORMAT_1 = load_model(Path(__file__).parent.parent / "model" / "formats" / "v1" / "falls.har")
+MODEL = replace(FORMAT_1, labels=("fall", "fall_backward", "fall_forward", "no_fall"))
 UP, FLAT, SIDE = np.array([[0, 0, 9.8], [9.8, 0, 0], [0, 9.8, 0]]).tolist()
 
 
@@ -160,6 +163,36 @@ def test_other_models_and_their_symbols_are_refused():
     for wrong in ({"before": np.zeros((1, 4))}, {"after": np.full((1, 3), np.nan)}):
         with pytest.raises(HarError, match=r"has the shape|do not describe an impact"):
             falls.score([Span(0, 4, 0)], {**symbols, **wrong})
+
+
+@pytest.mark.parametrize(
+    ("meaning", "gravity", "motion", "proof_s"),
+    [
+        ("walking", UP, 2.0, 6),
+        ("", UP, 0.6, 16),
+        ("walking", SIDE, 2.0, 120),
+        ("walking", FLAT, 2.0, None),
+        ("", SIDE, 2.0, None),
+        ("", UP, 0.05, None),
+    ],
+)
+def test_a_branch_that_stands_alone_follows_its_own_windows(
+    down, meaning, gravity, motion, proof_s
+):
+    watch = down.state.falls
+    watch.alone, windows = (
+        True,
+        [(at, at + 2, gravity, motion, meaning) for at in range(12, 300, 2)],
+    )
+    events = [event for window in windows for event in watch.watch(Observation(*window))]
+    expected = ("recovered", 12 + proof_s) if proof_s else ("still_down", 20)
+    assert [(event.kind, event.time) for event in events] == [expected]
+
+
+def test_labels_only_add_ways_to_recover_to_a_branch_that_stands_alone(down):
+    down.state.falls.alone = True
+    assert live(down, 11, 100, "lying", FLAT) == []
+    assert live(down, 100, 200, "standing", UP) == [("recovered", 108)]
 
 
 def test_an_open_alarm_is_plain_data_that_a_new_pipeline_carries_on(down):

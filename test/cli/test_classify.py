@@ -38,6 +38,19 @@ def test_a_real_recording_gets_its_true_activities(cli, hapt_file):
     assert sum(right) > 0.9 * len(right) > 100
 
 
+def test_time_that_was_not_checked_for_falls_is_told_in_every_format(cli, as_csv):
+    walk = simulate([("walking", 40)])
+    kept = (walk.times < 10) | (walk.times >= 20)
+    path = as_csv(walk.times[kept], walk.samples[kept])
+    said = "no fall in the 30 of 40 seconds that could be checked"
+    listed = "not checked from 10.0 to 20.0 s: no usable data"
+    for text in cli("classify", path).stdout, cli("classify", path, "--format", "csv").stderr:
+        assert said in text and listed in text
+    falls = json.loads(cli("classify", path, "--format", "json").stdout)["falls"]
+    assert (falls["summary"], falls["checked_s"], len(falls["unchecked"])) == (said, 30, 1)
+    assert "sensitivity" in cli("classify", path, "--sensitivity", "nan").stderr
+
+
 def test_a_fall_is_told_in_every_format(cli, as_csv):
     fall = simulate([("walking", 8), ("fall", 1), ("lying", 5)])
     path = as_csv(fall.times, fall.samples)
@@ -61,7 +74,7 @@ def test_odd_labels_stay_text(cli, stroll, as_csv, tmp_path):
         "'=[red]\\x1b[2Jé"
     )
     table = cli(*words).stdout
-    assert "\x1b" not in table and "=[red]" in table.splitlines()[-1]
+    assert "\x1b" not in table and "=[red]" in table
 
 
 def test_too_little_data_is_a_warning_and_valid_output(cli, stroll, as_csv):

@@ -40,6 +40,14 @@ def test_a_wearer_who_stays_down_is_not_shown_as_up(cli, as_csv, page):
     assert "stayed down; not seen to get up" in section(page, "falls")
 
 
+def test_the_page_says_which_time_was_checked_for_falls(cli, as_csv, page):
+    walk = simulate([("walking", 40)])
+    walk.samples[500:1000] = float("nan")
+    assert cli("report", as_csv(walk.times, walk.samples), "--out", page).returncode == 0
+    assert "No fall in the 30 of 40 seconds that could be checked" in section(page, "falls")
+    assert "0:00:10.0 0:00:20.0 no usable data" in section(page, "falls")
+
+
 def test_reading_options_apply_and_unchecked_falls_are_not_called_none(cli, as_csv, stroll, page):
     path = as_csv(stroll.times * 7, stroll.samples)
     assert cli("report", path, "--out", page, "--rate", 50, "--falls", "none").returncode == 0

@@ -22,6 +22,7 @@ from har_symbolic.model.file import bundled_models
 
 from benchmarks.build_models import SCORES
 from benchmarks.bundled.trials import resampled, rotated, run, with_spikes, without_gyroscope
+from test.model.test_formats import FORMATS
 
 GAITS = {"walking", "upstairs", "downstairs", "jogging"}
 SEVEN = GAITS | {"sitting", "standing", "lying"}
@@ -66,6 +67,18 @@ def test_the_open_model_saw_only_open_data_and_says_what_was_not_confirmed():
     assert "could not confirm" in card.terms
 
 
+def test_the_open_falls_model_saw_only_open_data_and_both_cards_hold_the_table():
+    card = load_model("falls-open").card
+    sources = {person.partition("/")[0] for person in card.people}
+    assert "UMAFall" in sources and not sources & {"HAPT", "SisFall", "WEDA-FALL"}
+    assert sum(person.startswith("SelfBACK/") for person in card.people) == 34
+    assert card.terms.startswith("Commercial use is allowed")
+    for name in "falls", "falls-open":
+        card = load_model(name).card
+        assert dict(card.scores) == json.loads(SCORES.read_text())[name]
+        assert sum("false alarms a day" in note for note in card.notes) > 10
+
+
 def accuracy(model, recordings):
     return run(model, recordings).accuracy
 
@@ -101,8 +114,9 @@ def test_walking_is_found_at_12_hz_with_no_gyroscope(waist, name):
 def test_slower_input_is_refused_and_a_starved_falls_model_says_so(stroll, everyday):
     with pytest.raises(HarError, match="12 Hz or more"):
         recognize(resampled(stroll, 9), everyday)
-    with pytest.warns(HarWarning, match="falls are not detected"):
-        recognize(resampled(stroll, 12.5), everyday, load_model("falls"))
+    with pytest.warns(HarWarning, match="falls may be missed"):
+        recognize(resampled(stroll, 12.5), everyday, load_model(FORMATS / "v1" / "falls.har"))
+    assert not recognize(resampled(stroll, 12), everyday, load_model("falls")).coverage.unchecked
 
 
 @pytest.mark.parametrize("value", [np.nan, 0.0, 0.3, 1e9])

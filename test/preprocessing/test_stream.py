@@ -154,7 +154,7 @@ def test_a_burst_from_before_a_silence_completes_no_window_after_it(stroll, spac
     times = np.repeat(stroll.times[9::10], 10) + np.tile(np.arange(10) * spacing_s, 100)
     stream = Stream({"main": FRONT}, CHANNELS)
     list(stream.cut(times[:130], stroll.samples[:130]))
-    stream.note_silence()
+    stream.wait(2.0)
     list(stream.cut(times[130:230] + 3600, stroll.samples[130:230]))
     assert (stream.main.windows, stream.tally[Fault.GAP]) == (0, 1)
 
@@ -162,7 +162,7 @@ def test_a_burst_from_before_a_silence_completes_no_window_after_it(stroll, spac
 def test_a_steady_stream_goes_on_after_a_silence_that_left_no_hole(stroll):
     stream = Stream({"main": FRONT}, CHANNELS)
     list(stream.cut(stroll.times[:100], stroll.samples[:100]))
-    stream.note_silence()
+    stream.wait(2.0)
     list(stream.cut(stroll.times[100:128], stroll.samples[100:128]))
     assert stream.main.windows == 1
 

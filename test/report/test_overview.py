@@ -7,6 +7,7 @@ import pytest
 from har_symbolic import Recording, load_model, recognize
 from har_symbolic.errors import HarError
 from har_symbolic.io.simulated import simulate
+from har_symbolic.preprocessing.filters import Filters
 from har_symbolic.preprocessing.order import Run
 from har_symbolic.report.overview import Interval, build_overview
 from har_symbolic.report.plots.timeline import plot_lanes
@@ -110,7 +111,9 @@ def test_no_stamped_samples_are_refused(everyday, given):
 
 
 def test_a_trace_keeps_one_peak_of_a_day_in_its_place():
-    trace = Trace(["level"], 1.0)
+    trace = Trace(
+        ["level"], replace(load_model("pocket").front, rate_hz=1.0, filters=Filters(1, 0))
+    )
     for hour in range(24):
         times = 3600.0 * hour + np.arange(3600)
         trace.push(Run(1e6 * times, 9.0 * (times == 50_000)[:, np.newaxis], False))

@@ -66,7 +66,7 @@ def test_the_gyroscope_is_sometimes_removed():
 def test_no_dataset_placement_or_label_outweighs_another():
     cells = [("a", "wrist", "x/1")] * 7 + [("a", "wrist", "y/1"), ("a", "trunk", "x/1")]
     labels, places, subjects = np.repeat([*cells, ("b", "wrist", "x/1")], 600, axis=0).T
-    weights = balanced_weights(Examples([], labels, subjects, places, *[None] * 4))
+    weights = balanced_weights(Examples([], labels, subjects, places, *[None] * 5))
     totals = np.add.reduceat(weights, 600 * np.array([0, 7, 8, 9]))
     assert totals == pytest.approx([0.25, 0.25, 0.5, 1])
 

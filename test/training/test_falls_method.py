@@ -6,12 +6,16 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from har_symbolic import Recognizer, Recording, load_model, recognize
+from har_symbolic import HarWarning, Recording, load_model, save_model
 from har_symbolic.classifiers.falls import FallClassifier
 from har_symbolic.errors import HarError
+from har_symbolic.evaluation import evaluate_model
 from har_symbolic.io.datasets import read_dataset
-from har_symbolic.recording import ACCELEROMETER, Bout
-from har_symbolic.training.methods.falls import fall_class, label_impacts
+from har_symbolic.recording import Bout
+from har_symbolic.training.fall_examples import fall_class, label_impacts
+from har_symbolic.training.fit import fit_model, plan_training, training_examples
+
+from test.falls import through
 
 
 def impact(peak, seed=0):
@@ -26,16 +30,6 @@ def impact(peak, seed=0):
 @pytest.fixture(scope="module")
 def falls():
     return load_model("falls")
-
-
-@pytest.fixture(scope="module")
-def person(data):
-    return read_dataset(data / "sisfall.zip", include="SA01/*").recordings
-
-
-def alarms(recording, falls):
-    events = recognize(recording, load_model("everyday"), falls=falls).events
-    return [event for event in events if event.kind == "fall"]
 
 
 @pytest.mark.parametrize(
@@ -93,23 +87,30 @@ def test_damaged_symbols_and_heads_are_refused(falls):
         with pytest.raises(HarError):
             falls.head.probabilities({**symbols, **damage})
     with pytest.raises(HarError):
-        replace(falls.head, no_fall=99)
+        replace(falls.head, biases=falls.head.biases[:-1])
 
 
-def test_a_training_person_gets_one_alarm_a_fall_and_no_other(person, falls):
-    counts = {recording.name: len(alarms(recording, falls)) for recording in person}
-    assert len(counts) == 34
-    assert counts == {name: int("/F" in name) for name in counts}
+def test_a_model_trained_on_one_person_decides_around_holes(data, tmp_path):
+    names = ["F0[1-3]_*", "F1[34]_*", "F08_*", "F10_*", "F0[45]_*", "D1[1238]_*"]
+    dataset = read_dataset(data / "sisfall.zip", include=[f"SA0[12]/{name}" for name in names])
+    own, other = ([r for r in dataset.recordings if r.subject == who] for who in ("SA01", "SA02"))
+    with pytest.warns(HarWarning, match="left out"):
+        plan = plan_training("falls", own, {"networks": 1, "words": 4})
+        examples = training_examples(plan, own)
+    assert 10 * (~examples.copied).sum() < examples.copied.sum()
+    assert (np.diff(examples.recording) >= 0).all()
+    save_model(fit_model(plan, examples), tmp_path / "mine.har")
+    model = load_model(tmp_path / "mine.har")
+    spoilt = replace(dataset, recordings=[through("after", one) for one in other])
+    assert evaluate_model(spoilt, model).accuracy > 0.8
 
 
-def test_a_live_fall_is_reported_within_three_seconds_and_stays(person, falls):
-    fall = next(recording for recording in person if "F01" in recording.name)
-    struck = fall.times[np.linalg.norm(fall.samples[:, :3], axis=1).argmax()]
-    recognizer = Recognizer(load_model("everyday-accel"), ACCELEROMETER, falls=falls)
-    states = {}
-    for first in range(0, len(fall.times), 20):
-        times = fall.times[first : first + 20]
-        recognizer.push(times, fall.samples[first : first + 20, :3])
-        states[times[-1] - struck] = recognizer.fallen
-    assert not any(fallen for since, fallen in states.items() if since < 0)
-    assert {fallen for since, fallen in states.items() if since > 2.5} == {True}
+def test_margins_shift_the_odds_at_one_placement():
+    spans = np.stack([impact(peak, seed) for peak in (15, 50) for seed in range(4)])
+    odds = []
+    for margin in 0, 2:
+        fitted = FallClassifier(networks=1, margins=(0, 0, margin, 0))
+        fitted.fit(spans, ["no_fall"] * 4 + ["fall"] * 4)
+        shares, _, places = fitted.head_.predict(fitted.encoder_.encode([impact(28)]))
+        odds.append(np.log(shares * places[0]) @ [1, -1])
+    assert odds[0] - odds[1] == pytest.approx([0, 0, 2, 0], abs=0.01)

@@ -37,7 +37,7 @@ def plot_lanes(ax: "Axes", overview: Overview, longest: int = 24) -> None:
 
 
 def plot_signal(ax: "Axes", overview: Overview) -> None:
-    """Draw the signal's range over the activities' colours, and mark each fall."""
+    """Draw the signal's range over the activities, each fall, and where none was checked."""
     unit_s, trace = _time_axis(ax, overview), overview.trace
     across = ax.get_xaxis_transform()
     for label, intervals in () if is_crowded(overview) else overview.intervals_by_label.items():
@@ -46,6 +46,9 @@ def plot_signal(ax: "Axes", overview: Overview) -> None:
         ax.broken_barh(_extents(intervals, unit_s), (0, 1), transform=across, **style)
     times = (np.arange(len(trace.low)) + 0.5) * trace.slice_s / unit_s
     ax.fill_between(times, trace.low, trace.high, color=INK, linewidth=0.5, rasterized=True)
+    if overview.coverage and overview.coverage.unchecked:
+        rest = [(a / unit_s, (b - a) / unit_s) for a, b, _ in overview.coverage.unchecked]
+        ax.broken_barh(rest, (0.96, 0.04), transform=across, color=INK, linewidth=0.5)
     falls = [event.time / unit_s for event in overview.fall_events if event.kind == FALL]
     if falls:
         ax.plot(falls, np.ones(len(falls)), "v", color=INK, clip_on=False, transform=across)
