@@ -46,6 +46,7 @@ REQUIRES = [
     "joblib>=0.17",
     "numpy>=1.21.5",
     "pandas>=1.3.5",
+    "PyYAML>=5.4.1",
     "rich>=11.2",
     "scikit-learn>=0.23.2",
     "scipy>=1.8",
@@ -73,7 +74,7 @@ EXTRAS["all"] = [need for needs in EXTRAS.values() for need in needs]
 EXTRAS["ros"] = [f"ros-jazzy-{name}" for name in ROS_WHEELS]
 EXTRAS["ros-kilted"] = [f"ros-kilted-{name}" for name in ROS_WHEELS]
 EXTRAS["bench"] = ["aeon>=1.0", "pyts>=0.13", "tslearn>=0.6"]
-EXTRAS["test"] = ["hypothesis", "mcap", "playwright", "psutil", "PyYAML", "setuptools"]
+EXTRAS["test"] = ["hypothesis", "mcap", "playwright", "psutil", "setuptools"]
 EXTRAS["test"] += ["pytest", "pytest-timeout", "pytest-xdist"]
 EXTRAS["dev"] = EXTRAS["test"] + ["import-linter", "mypy", "ruff"]
 

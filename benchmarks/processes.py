@@ -1,8 +1,11 @@
 """Nodes in processes of their own, for the benchmarks that measure them from outside."""
 
+import atexit
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 
 import psutil
@@ -12,6 +15,8 @@ STAGES = ("preprocessing", "symbolic", "classifier")
 
 def keep_traffic_here():
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["ROS_HOME"] = home = tempfile.mkdtemp()  # The user's journal stays out of this.
+    atexit.register(shutil.rmtree, home, ignore_errors=True)
     os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
 
 

@@ -1,5 +1,5 @@
 # The classifier node. The head and the labels come from the model file.
-# Give all three pipeline nodes the same model, falls, wearers and shard.
+# Give all three pipeline nodes the same model, falls, wearers, ward and shard.
 /**:
   ros__parameters:
     # A bundled model's name, or a model file.
@@ -8,7 +8,14 @@
     falls: "falls"
     # Namespaces to serve, as a list or with commas; empty: our own.
     wearers: ""
-    # K/N: serve every Nth wearer, starting with the Kth.
+    # In place of wearers: a YAML file of wearers, which is read again when edited.
+    ward: ""
+    # The SQLite file of alarms and events; auto: under ROS_HOME; none: no file.
+    # Give the preprocessing node and the classifier the same.
+    journal: "auto"
+    # How long the journal keeps all but open alarms; 0: for ever.
+    journal_days: 90.0
+    # K/N: serve every Nth of wearers, starting with the Kth, or a ward's shard K.
     shard: "1/1"
     # Configure and activate at start, with no manager.
     autostart: true

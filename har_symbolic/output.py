@@ -6,6 +6,7 @@ import threading
 import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import BinaryIO
@@ -120,6 +121,14 @@ def terminal_text(text: str) -> str:
     return "".join(
         ascii(letter)[1:-1] if unicodedata.category(letter)[0] == "C" else letter for letter in text
     )
+
+
+def date_text(wall: float | None) -> str:
+    """Write Unix seconds as local time with its offset (ISO 8601), or as nothing."""
+    with suppress(ValueError, OverflowError, OSError):
+        if isinstance(wall, int | float):
+            return datetime.fromtimestamp(wall).astimezone().isoformat(timespec="seconds")
+    return ""
 
 
 def spreadsheet_text(text: str) -> str:

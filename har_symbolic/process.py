@@ -1,10 +1,17 @@
-"""Threads and signals of this process."""
+"""Threads, signals and the home folder of this process."""
 
 import os
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+
+def home_folder() -> Path:
+    """Return our folder under ``ROS_HOME``. It may not exist yet."""
+    home = os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros")  # noqa: PTH111
+    return Path(home, "har_symbolic").absolute()
 
 
 def use_one_thread() -> None:

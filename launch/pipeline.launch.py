@@ -16,16 +16,15 @@ from rclpy.node import Node as RosNode
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.io.live import is_live
-from har_symbolic.model.file import load_falls, load_model
-from har_symbolic.model.model import check_roles
 from har_symbolic.recording import check_placement
 from har_symbolic.ros.classifier import ClassifierSettings
 from har_symbolic.ros.parameters import Parameters, parameter_names
 from har_symbolic.ros.preprocessing import PreprocessingSettings
+from har_symbolic.ros.roster import Roster, StageSettings
 from har_symbolic.ros.sensor import SensorSettings
 from har_symbolic.ros.session import check_topic, spinner
 from har_symbolic.ros.sources import Replay
-from har_symbolic.ros.stage_node import StageSettings
+from har_symbolic.ward.file import WardFile
 
 if TYPE_CHECKING:
     from launch import LaunchContext, LaunchDescription
@@ -43,6 +42,8 @@ ARGUMENTS = {
     "placement": "Where the sensor is worn: auto, trunk, thigh, wrist or ankle.",
     "sensitivity": "From 0.01 to 0.99: higher finds more falls, true and false.",
     "wearers": "Namespaces to serve, with commas; empty: the nodes' own.",
+    "ward": "In place of wearers: a YAML file with each wearer's topic, units and models.",
+    "journal": "The SQLite file of alarms and events; auto: under ROS_HOME; or none.",
     "shard": "K/N: this is set K of N sets that share the wearers.",
     "use_sim_time": "Follow /clock, as with ros2 bag play --clock.",
     "namespace": "The namespace of the nodes, and of their topics.",
@@ -127,7 +128,7 @@ def plan(given: Mapping[str, str], replay: bool = False, pushed: str = "") -> li
         files = [str(paths[executable])] if paths[executable].is_file() else []
         settings = read_settings(kind, name, namespace, files, parameters[executable])
         nodes.append(NodePlan(executable, name, files, parameters[executable], settings))
-    check([node.settings for node in nodes])
+    check([node.settings for node in nodes], namespace)
     return nodes
 
 
@@ -149,15 +150,13 @@ def read_settings(
         return declared.read({key: value for key, value in parameters.items() if key in declared})
 
 
-def check(all_settings: list[Any]) -> None:
+def check(all_settings: list[Any], namespace: str) -> None:
     """Raise the error that a node would meet as it starts."""
-    stages = [each for each in all_settings if isinstance(each, StageSettings)]
-    for model, falls in {(each.model, each.falls) for each in stages}:
-        check_roles(load_model(model), load_falls(falls))
-    for settings in stages:
-        for wearer in filter(None, settings.own_wearers()):
-            check_topic(f"{wearer.rstrip('/')}/activity")
+    models: dict[str, Any] = {}
     for settings in all_settings:
+        if isinstance(settings, StageSettings):
+            ward = WardFile(settings.ward, "launch") if settings.ward else None
+            models |= Roster(namespace, settings, earlier=dict(models)).fill(ward).loaded
         if isinstance(settings, PreprocessingSettings):
             check_topic(settings.imu_topic)
             settings.conversion()

@@ -1,5 +1,6 @@
 """What every test shares: the public data, seeded properties, and a private DDS domain."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parent.parent
+_homes = itertools.count()
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 if os.environ.get("ROS_DISTRO") == "humble":
@@ -19,6 +21,14 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def ros_home(tmp_path_factory, monkeypatch):
+    """No test sees another's journal, or the user's."""
+    home = tmp_path_factory.getbasetemp() / f"ros_home_{next(_homes)}"
+    monkeypatch.setenv("ROS_HOME", str(home))
+    return home
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from std_msgs.msg import String
 
 from har_symbolic import Recording
 from har_symbolic.ros import messages, topics
@@ -47,8 +48,11 @@ class Rig:
             process.kill()
             process.wait()
 
+    def overrides(self, **parameters):
+        return [Parameter(name, value=value) for name, value in parameters.items()]
+
     def node(self, kind, **parameters):
-        overrides = [Parameter(name, value=value) for name, value in parameters.items()]
+        overrides = self.overrides(**parameters)
         return self.spinner.add(kind, namespace=self.namespace, parameter_overrides=overrides)
 
     def pipeline(self, **parameters):
@@ -101,6 +105,28 @@ class Rig:
 
     def states(self, wearer=""):
         return self.listen(topics.STATE, wearer, messages.decode_state)
+
+    def alarms(self, wearer=""):
+        return self.listen(topics.ALARMS, wearer, messages.decode_alarms)
+
+    def fallen(self, wearer=""):
+        return self.listen(topics.FALLEN, wearer, lambda message: message.data)
+
+    def falls(self, wearer=""):
+        """Collect the id of each ``fall`` event."""
+        ids = []
+
+        def keep(message):
+            identity, event = messages.decode_event(message)
+            ids.extend([identity] * (event.kind == "fall"))
+
+        self.listen(topics.EVENTS, wearer, keep)
+        return ids
+
+    def acknowledge(self, identity, wearer=""):
+        publisher = self.publisher(topics.ACKNOWLEDGE, wearer)
+        self.until(publisher.get_subscription_count)
+        publisher.publish(String(data=str(identity)))
 
     def publisher(self, topic, wearer=""):
         topic = topic.of(wearer)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,8 @@ SENSITIVITY = 0.5
 
 Vector = Sequence[float]
 _OWN, _HINTS, _LABELS = "own", "hints", "labels"  # The sources of windows; see FallWatch.
-_REMEMBERED = 32
+_REMEMBERED, _SAVED = 32, 6
+_STRUGGLE_S = 60.0  # Later, an impact from the landing posture may be a fall out of bed.
 _SETTLING_S = 1.0
 STRIDING = 0.5  # m/s² of motion; the slowest walkers of SisFall give 0.6
 _SAME_POSTURE_DEG = 35.0
@@ -118,11 +119,12 @@ class FallWatch:
     def impact(self, start: float, event: Event, before: Vector, after: Vector) -> list[Event]:
         """Take a fall that was seen from ``start`` on, with gravity before and after it."""
         time, earliest_s = event.time, -SAME_FALL_S * self.alone  # A span may be judged twice.
-        if self.last_impact is not None and earliest_s < time - self.last_impact < SAME_FALL_S:
+        since_s = math.inf if self.last_impact is None else time - self.last_impact
+        if earliest_s < since_s < SAME_FALL_S:
             return []
         if self.fall is None:
             self.fall = _Fall(time, self._last_walked(start), before, after)
-        elif _degrees(before, self.fall.down) < _SAME_POSTURE_DEG:
+        elif 0 < since_s < _STRUGGLE_S and _degrees(before, self.fall.down) < _SAME_POSTURE_DEG:
             return []
         else:
             self.fall = _Fall(time, self.fall.walked, self.fall.before, after)
@@ -147,8 +149,11 @@ class FallWatch:
 
     def watch(self, window: Observation) -> list[Event]:
         """Take the branch's own next window."""
-        if self.fall and self.recent and abs(window.start - self.recent[-1].end) > 0.01:
+        step_s = window.start - self.recent[-1].end if self.recent else 0.0
+        if self.fall and abs(step_s) > 0.01:
             self.fall.rising_since.pop(_OWN, None)
+        if self.last_impact is not None and step_s < window.start - window.end:
+            self.last_impact += step_s  # The clock was set back, by too little to be a jump.
         self._remember(window)
         return self._follow(window, _OWN)
 
@@ -183,6 +188,20 @@ class FallWatch:
         """Take the stamp of the last good sample, and the time since."""
         step_s = 0.0 if self.until is None else newest - self.until
         return self.wait(step_s + silent_s) if _STEPS_S[0] < step_s < _STEPS_S[1] else []
+
+    def plain(self) -> dict[str, Any]:
+        """Return what is worth keeping through a restart, for JSON."""
+        recent = self.recent[-_SAVED:]
+        walked = self._last_walked(recent[0].start) if recent else self.walked
+        return vars(replace(self, recent=recent, walked=walked)) | {
+            "fall": self.fall and vars(self.fall)
+        }
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "FallWatch":
+        """Undo ``plain``."""
+        fall = _Fall(**plain["fall"]) if plain["fall"] else None
+        return replace(cls(**plain), fall=fall, recent=[Observation(*r) for r in plain["recent"]])
 
     def _remember(self, window: Observation) -> None:
         if len(self.recent) == _REMEMBERED and (oldest := self.recent.pop(0)).meaning in GAITS:

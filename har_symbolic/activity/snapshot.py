@@ -9,13 +9,19 @@ from har_symbolic.arrays import Array
 
 @dataclass
 class Snapshot:
-    """``health`` holds each node's level (0 to 3, as in REP-107) and message."""
+    """``health`` holds each node's level (0 to 3, as in REP-107) and message.
+
+    ``alarms`` holds each open alarm's wall time, and the wearer's state, by its id.
+    """
 
     name: str
     latest: Prediction | None = None
     since: float = 0.0
     alive: bool = False
     fallen: bool = False
+    shown_as: str = ""
+    unmonitored: bool = False
+    alarms: dict[int, tuple[float, str]] = field(default_factory=dict)
     words: list[tuple[str, str, str]] = field(default_factory=list)
     icon: Array | None = None
     events: deque[Event] = field(default_factory=lambda: deque(maxlen=5))
@@ -36,6 +42,9 @@ class Snapshot:
         """The trouble of the node nearest the sensor, which tends to explain the rest."""
         if not self.alive:
             return 3, "the classifier node is silent; start it, or check ROS_DOMAIN_ID"
+        for name, (level, message) in self.health.items():
+            if level == 2 and name.startswith("classifier"):  # Such as a journal that fails.
+                return level, f"{name}: {message}"
         for node in ("sensor", "preprocessing", "symbolic", "classifier"):
             for name, (level, message) in self.health.items():
                 if level and name.startswith(node):

@@ -1,6 +1,10 @@
-"""What is known about one wearer. It is plain data, and can outlive a pipeline."""
+"""What is known about one wearer. It is plain data, and can outlive a process.
+
+The fields of ``Mounting`` and ``FallWatch`` are part of the journal's format.
+"""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from har_symbolic.activity.falls import SENSITIVITY, FallWatch
 from har_symbolic.recording import AUTO, PLACEMENTS
@@ -32,3 +36,13 @@ class WearerState:
     sensitivity: float = SENSITIVITY
     mounting: Mounting = field(default_factory=Mounting)
     falls: FallWatch = field(default_factory=FallWatch)
+
+    def plain(self) -> dict[str, Any]:
+        """Return what was learned, for JSON."""
+        return {"mounting": vars(self.mounting), "falls": self.falls.plain()}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "WearerState":
+        """Undo ``plain``."""
+        falls = FallWatch.from_plain(plain["falls"])
+        return cls(mounting=Mounting(**plain["mounting"]), falls=falls)

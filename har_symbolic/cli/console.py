@@ -58,7 +58,12 @@ def print_rows(
 ) -> None:
     """Print rows as a table, as CSV, or as a JSON list of objects."""
     if output_format == "json":
-        print_json([dict(zip(columns, row, strict=True)) for row in rows])
+        lead = "["  # Row by row, since a journal's may not fit in memory.
+        for row in rows:
+            text = json.dumps([dict(zip(columns, row, strict=True))], indent=2, allow_nan=False)
+            sys.stdout.write(lead + text[1:-2])
+            lead = ","
+        click.echo("[]" if lead == "[" else "\n]")
     elif output_format == "csv":
         print_csv_row(columns)
         for row in rows:

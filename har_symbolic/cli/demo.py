@@ -38,7 +38,7 @@ def command(speed: float, namespace: str, output_format: str) -> None:
     note("The wearer is simulated: this shows the pipeline, and says nothing about its accuracy.")
     run_nodes(
         {"source": "simulated", "speed": speed, "wait_for_pipeline": True},
-        {"reliable": True},
+        {"reliable": True, "journal": "none"},
         TimelinePrinter(output_format, script=scripted),
         live_view=output_format == "table" and speed > 0 and sys.stdout.isatty(),
         namespace=namespace,

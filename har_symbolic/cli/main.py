@@ -20,6 +20,8 @@ COMMANDS = {
     "classify": "Label a recording, with no ROS.",
     "inspect": "Show what was understood of a recording.",
     "monitor": "Watch running nodes.",
+    "journal": "List or export the nodes' alarms and events.",
+    "acknowledge": "Close an alarm.",
     "report": "Write an HTML page about a recording or a model.",
     "record": "Save a live source as labelled training data.",
     "train": "Fit a model, score it on held-out people, and save it.",

@@ -12,6 +12,7 @@ import click
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
 from har_symbolic.cli.console import format_option, note, option, print_csv_row
 from har_symbolic.cli.timeline import aligned, describe
+from har_symbolic.output import date_text
 
 if TYPE_CHECKING:
     from har_symbolic.activity.snapshot import Snapshot
@@ -28,7 +29,7 @@ def command(wearers: tuple[str, ...], seconds: float | None, output_format: str)
     """Watch the namespaces WEARERS, or else every wearer that running nodes serve.
 
     A terminal gets one wearer in detail, or a table of many. Piped, it prints a line for each
-    change of activity or health, and for each event; JSON comes as one object a line.
+    change of activity, health or an alarm, and for each event; JSON comes as one object a line.
     """
     from har_symbolic.process import stop_on_signals
     from har_symbolic.ros.session import check_topic, spinner
@@ -63,6 +64,7 @@ class _Lines:
         self._format = output_format
         self._labels: dict[str, str] = {}
         self._healths: dict[str, str] = {}
+        self._alarms: dict[str, dict[int, tuple[float, str]]] = {}
         self._headed = self._hinted = False
 
     def result(self, wearer: str, result: Prediction | Event) -> None:
@@ -78,14 +80,20 @@ class _Lines:
             self._hinted = True
             note("no classifier node found yet; start one, or check ROS_DOMAIN_ID")
         for view in snapshots:
+            time_s = view.latest.end if view.latest else 0.0
+            before, self._alarms[view.name] = self._alarms.get(view.name, {}), view.alarms
+            for identity, (occurred, _) in (before | view.alarms).items():
+                if before.get(identity) != (now := view.alarms.get(identity)):
+                    details = f"id={identity} occurred={date_text(occurred)}"
+                    self._print([view.name, time_s, "alarm", now[1] if now else "closed", details])
             if not view.alive and not overdue:
                 continue
-            time_s = view.latest.end if view.latest else 0.0
             if not view.alive:
                 self.result(view.name, Prediction(time_s, time_s, UNKNOWN, UNKNOWN, 0.0))
             level, message = view.worst_health
             word = ("ok", "warn", "error", "stale")[min(level, 3)]
-            cause = re.sub(r"[\d.]+", "", message)  # A count of seconds that rises is not a change.
+            word = "unmonitored" if view.unmonitored and view.alive else word
+            cause = word + re.sub(r"[\d.]+", "", message)  # A rising count of seconds is no change.
             if self._healths.get(view.name) != cause:
                 self._healths[view.name] = cause
                 self._print([view.name, time_s, "health", word, message if level else ""])

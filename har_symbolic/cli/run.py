@@ -39,6 +39,11 @@ def speed_option(default: float) -> Any:
 @speed_option(1.0)
 @option("--loop", is_flag=True, help="Replay a recording for ever.")
 @namespace_option
+@option(
+    "--journal",
+    metavar="FILE",
+    help="Keep alarms in this file, in auto, or in none. Default: auto for a live source.",
+)
 @events_option
 @format_option
 @read_options
@@ -53,6 +58,7 @@ def command(
     speed: float,
     loop: bool,
     namespace: str,
+    journal: str | None,
     events: bool,
     details: bool,
     output_format: str,
@@ -65,6 +71,7 @@ def command(
     It ends with the recording, or on Ctrl-C. Times are in seconds from the first sample.
     """
     from har_symbolic.cli.session import run_nodes
+    from har_symbolic.io.live import is_live
 
     units = {
         "accel_unit": options.accel_unit or "",
@@ -73,6 +80,9 @@ def command(
     }
     stages: dict[str, Any] = {"model": model, "falls": falls, "vote": vote or 0}
     stages |= {"placement": placement, "sensitivity": sensitivity}
+    # A recording must not begin with the last one's wearer still on the floor.
+    live = source.startswith("topic:") or is_live(source)
+    stages["journal"] = journal or ("auto" if live else "none")
     sensor: dict[str, Any] | None = None
     if source.startswith("topic:"):
         stages |= units | {

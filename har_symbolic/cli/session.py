@@ -62,7 +62,7 @@ class _Session:
         if sensor is not None:
             self._sensor = self._add(SensorNode, sensor, token, warn)
             if self._sensor.replay:  # Fail now if the recording lacks a channel.
-                Pipeline(self._stages[0].models, self._sensor.replay.channels)
+                Pipeline(self._stages[0].roster.common.models, self._sensor.replay.channels)
             for line in self._sensor.instructions.splitlines():
                 note(line)
 
@@ -75,12 +75,15 @@ class _Session:
         # A live view shows each node's trouble, and a replay sums it up at the end.
         for node in [*self._stages, *filter(None, [sensor])]:
             node.reporter.logging = not view and not replay and node in (sensor, self._stages[0])
+        writer, failure = self._stages[-1].writer, ""
         rivals, windows = False, WINDOWS[ACTIVITY].of(self._observer.get_namespace()).name
         with progress("Running", quiet=True) if not view else nullcontext():
             while not stop.is_set() and not (sensor and sensor.done):
                 self._listen(0.1)
                 if view:
                     view.show(self._observer.snapshots())
+                if writer.problem not in ("", failure) and not view:
+                    warn(failure := writer.problem)
                 if not rivals and self._observer.count_publishers(windows) > 1:
                     rivals = True
                     warn("other nodes use this namespace, which mixes up labels; set --namespace")

@@ -15,12 +15,13 @@ from rich.text import Text
 from har_symbolic.activity.results import UNCERTAIN, Event, Prediction
 from har_symbolic.activity.snapshot import Snapshot
 from har_symbolic.arrays import Array
-from har_symbolic.output import terminal_text
+from har_symbolic.output import date_text, terminal_text
 from har_symbolic.report.colours import label_colour
 from har_symbolic.symbolic.display_words import cell_places
 
 _LEVEL_STYLES = ("green", "yellow", "bold red", "bold yellow")
 _MOST_BARS = 8
+_ALARMING = "bold white on red"
 
 
 class LiveView(Live):
@@ -43,7 +44,19 @@ def render(wearers: Sequence[Snapshot], caption: str = "") -> RenderableType:
     """Return the picture for any number of wearers."""
     if not wearers:
         return Text("Looking for classifier nodes. If none shows, check ROS_DOMAIN_ID.")
-    return _detail(wearers[0], caption) if len(wearers) == 1 else _ward(wearers)
+    picture = _detail(wearers[0], caption) if len(wearers) == 1 else _ward(wearers)
+    alarms = sorted(
+        (occurred, f"{_name(wearer)} fell at {date_text(occurred)}; now {state}; id {identity}")
+        for wearer in wearers
+        for identity, (occurred, state) in wearer.alarms.items()
+    )
+    lines = [Text.assemble((" ALARM ", _ALARMING), " ", _text(text)) for _, text in alarms]
+    hint = [Text("To close one: har-symbolic acknowledge ID", "dim")] * bool(lines)
+    return Group(*lines, *hint, picture)
+
+
+def _name(wearer: Snapshot) -> str:
+    return f"{wearer.shown_as} ({wearer.name})" if wearer.shown_as else wearer.name
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -55,7 +68,9 @@ def _activity(wearer: Snapshot) -> Text:
     if wearer.latest and wearer.label == UNCERTAIN != wearer.latest.group:
         line.append_text(_text(f" ({wearer.latest.group})"))
     if wearer.fallen:
-        line.append("  ").append(" FALLEN ", "bold white on red")
+        line.append("  ").append(" FALLEN ", _ALARMING)
+    if wearer.unmonitored or not wearer.alive:
+        line.append("  ").append(" UNMONITORED ", "bold black on yellow")
     return line
 
 
@@ -104,7 +119,10 @@ def _detail(wearer: Snapshot, caption: str) -> RenderableType:
         Columns([bars, _icon(wearer.icon) if wearer.icon is not None else ""], padding=(0, 3)),
         Columns([words, Group(*events)], padding=(0, 2)),
     ]
-    title = _text("  ".join(filter(None, [wearer.name.strip("/"), caption])) or "har_symbolic")
+    title = _text(
+        "  ".join(filter(None, [wearer.shown_as, wearer.name.strip("/"), caption]))
+        or "har_symbolic"
+    )
     return Panel(Group(*parts), title=title, title_align="left", box=box.ROUNDED, expand=False)
 
 
@@ -136,5 +154,5 @@ def _ward(wearers: Sequence[Snapshot]) -> RenderableType:
     for wearer in sorted(wearers, key=lambda w: (not w.fallen, not w.worst_health[0], w.name)):
         known = wearer.latest if wearer.duration_s else None
         figures = (_duration(wearer.duration_s), f"{known.confidence:.0%}") if known else ("", "")
-        table.add_row(_text(wearer.name), _activity(wearer), *figures, _health(wearer))
+        table.add_row(_text(_name(wearer)), _activity(wearer), *figures, _health(wearer))
     return table

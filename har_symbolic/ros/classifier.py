@@ -1,20 +1,26 @@
-"""The classifier node: symbols in; activities, events and falls out."""
+"""The classifier node: symbols in; activities, events and alarms out."""
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, String, UInt32MultiArray
 
-from har_symbolic.activity.falls import QUIET_S, SENSITIVITY, FallWatch
-from har_symbolic.activity.results import UNKNOWN, Prediction
+from har_symbolic.activity.alarms import Alarm
+from har_symbolic.activity.falls import FALL, QUIET_S, SENSITIVITY
+from har_symbolic.activity.results import UNKNOWN, Event, Prediction
 from har_symbolic.activity.state import WearerState
 from har_symbolic.activity.vote import LONGEST_VOTE
 from har_symbolic.model.model import Model
 from har_symbolic.recording import AUTO
 from har_symbolic.ros import topics
-from har_symbolic.ros.health import Health
+from har_symbolic.ros.alarms import AlarmBoard
+from har_symbolic.ros.health import JOURNAL, Health
 from har_symbolic.ros.messages import (
+    ERROR,
     FRAME,
     OK,
     WARN,
@@ -26,17 +32,22 @@ from har_symbolic.ros.messages import (
 )
 from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.parameters import parameter
-from har_symbolic.ros.stage_node import StageNode, StageSettings
+from har_symbolic.ros.roster import JournalSettings, Plan
+from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.ros.timeouts import Moment
+from har_symbolic.ros.wearer_log import WearerLog
 from har_symbolic.runtime.branches import FALLS, Falls, Results
+from har_symbolic.runtime.journal import WearerRow, journal_path
+from har_symbolic.runtime.journal_writer import JournalWriter
 from har_symbolic.runtime.pipeline import Pipeline
 
 _REPEAT_S = 1.0
+_LINGER_S = 0.3  # Last messages get this long to arrive, before their publishers go.
 _UNCHECKED = "falls are not being checked; see the diagnostics of the preprocessing node"
 
 
 @dataclass(frozen=True)
-class ClassifierSettings(StageSettings):
+class ClassifierSettings(JournalSettings):
     """Smoothing, the placement, the sensitivity to falls, and where RViz draws the label."""
 
     vote: int = parameter(
@@ -48,6 +59,9 @@ class ClassifierSettings(StageSettings):
     )
     sensitivity: float = parameter(
         SENSITIVITY, "Higher finds more falls, true and false.", (0.01, 0.99), True
+    )
+    journal_days: float = parameter(
+        90.0, "How long the journal keeps all but open alarms; 0: for ever.", (0, 36_500), True
     )
 
     def pipeline(self, models: dict[str, Model], state: WearerState | None = None) -> Pipeline:
@@ -65,47 +79,119 @@ class _Classifier(PacketWearer):
     stage = 2
     sources, upstream = topics.SYMBOLS, "symbolic"
 
-    def __init__(self, node: StageNode, namespace: str) -> None:
-        super().__init__(node, namespace)
+    def __init__(self, node: "ClassifierNode", plan: Plan) -> None:
+        super().__init__(node, plan)
         self._activity, self._state = self.advertise(topics.ACTIVITY), self.advertise(topics.STATE)
         self._events, self._fallen = self.advertise(topics.EVENTS), self.advertise(topics.FALLEN)
-        self._marker = self.advertise(topics.MARKER)
-        self.pipeline = Pipeline(node.models)
+        self._marker, self._receipts = (
+            self.advertise(topics.MARKER),
+            self.advertise(topics.RECEIPTS),
+        )
+        self._writer, self._log = node.writer, WearerLog(self.name, node.writer)
+        self._alarms = node.board.of(self.name)
+        self._alarms.served = True
+        self.pipeline = Pipeline(plan.models)
         self._told_fallen: bool | None = None
-        self._event_id = 0
-        self._sequences: dict[str, int] = {}
+        self._sequence, self._greeted = -1, False
         self._labelled: dict[str, Moment] = {}
         self._began: Moment | None = None
+        self._watched = node.timeouts.now()
         self._said = -math.inf
         self._publish(Prediction(0.0, 0.0, UNKNOWN, UNKNOWN, 0.0))
 
+    def is_ready(self) -> bool:
+        if not self._log.restored and (stored := self._writer.stored.pop(self.name, None)):
+            self._log.restore(stored, self.pipeline.state)
+            self._alarms.row = stored.row
+            if self.pipeline.fallen:  # So that still_down comes even if nothing else does.
+                self._labelled.setdefault(FALLS, self.node.timeouts.now())
+            self._alarms.show(*stored.alarms)
+            for alarm in stored.alarms:
+                if not alarm.published:
+                    self._announce(Event(alarm.time, FALL, FALL, alarm.details), alarm.id, alarm)
+            if self.subscriptions:
+                self.stop()
+                self.load()
+        return self._log.restored
+
     def load(self) -> None:
-        if FALLS not in self.node.models:  # Otherwise a wearer who is down stays down.
-            self.pipeline.state.falls = FallWatch()
         earlier = self.pipeline.branches.get(FALLS)
-        self.pipeline = self.node.settings.pipeline(self.node.models, self.pipeline.state)
+        self.pipeline = self.plan.settings.pipeline(self.plan.models, self.pipeline.state)
         if isinstance(earlier, Falls) and isinstance(
             falls := self.pipeline.branches.get(FALLS), Falls
         ):
             falls.carry_on(earlier)
-        self._tell(Results([], []))
+        self._tell(Results([], []), save=True)
+        self._writer.then(self._alarms.publish)
+
+    def follow(self, plan: Plan) -> None:
+        renamed = plan.name != self.plan.name
+        super().follow(plan)
+        if renamed and self.subscriptions:
+            self._tell(Results([], []), save=True)
 
     def handle(self, branch: str, packet: Packet) -> None:
-        lost = packet.sequence != self._sequences.get(branch)
-        self._tell(self.pipeline.push_symbols(branch, *cases_of(packet), lost))
-        self._sequences[branch] = packet.sequence + 1
-        self._labelled[branch] = self.node.timeouts.now()
-        self._began = self._began or self._labelled[branch]
+        if branch == FALLS:
+            self._judge(self._log.inbox.take(packet, time.monotonic()))
+            self._confirm(packet.source)
+        else:
+            self._push(branch, packet, lost=packet.sequence != self._sequence)
+            self._sequence = packet.sequence + 1
+
+    def _judge(self, packets: Iterable[Packet]) -> None:
+        for packet in packets:
+            with self.refusing(FALLS):
+                self._push(FALLS, packet)
+
+    def _push(self, branch: str, packet: Packet, lost: bool = False) -> None:
+        spans, symbols = cases_of(packet)
+        results = self.pipeline.push_symbols(branch, spans, symbols, lost)
+        now = self._labelled[branch] = self.node.timeouts.now()
+        self._began = self._began or now
+        # Plain windows show what was checked. With a falls model of format 1 there are none.
+        if "spans" in packet.arrays if self.pipeline.state.falls.alone else branch != FALLS:
+            self._watched = now
+            self._set_monitored(True)
+            if FALLS in self.plan.models:
+                self._log.watch(spans, packet.received)
+        self._tell(results, packet)
+
+    def _confirm(self, source: int) -> None:
+        """Tell the preprocessing node what has come, once any alarm from it is safe."""
+        self._greeted = self._greeted or bool(source)
+        numbers = source, self._log.inbox.seen().get(source, 0), self._log.stored().get(source, 0)
+        self._writer.then(partial(self._receipts.publish, UInt32MultiArray(data=numbers)))
+
+    def _set_monitored(self, monitored: bool) -> None:
+        changed, self._alarms.monitored = monitored != self._alarms.monitored, monitored
+        if changed and not monitored:
+            self._tell(Results([], []), save=True)
 
     def tick(self, now: float) -> None:
-        for branch in self._labelled.keys() & self.node.models.keys():
+        self.is_ready()
+        if FALLS in self.plan.models:
+            self._judge(self._log.inbox.release(now))
+        for branch in self._labelled.keys() & self.plan.models.keys():
             silent_s = self.node.timeouts.elapsed_s(self._labelled[branch])
-            self._tell(self.pipeline.wait(silent_s, branch))
+            if any(results := self.pipeline.wait(silent_s, branch)):
+                self._tell(results)
+        if self.node.timeouts.elapsed_s(self._watched) > QUIET_S:
+            self._set_monitored(False)
         if now - self._said >= _REPEAT_S:
             self._repeat()
+            if not self._greeted and FALLS in self.plan.models:
+                self._confirm(0)
+
+    def halt(self) -> None:
+        super().halt()
+        self._alarms.monitored = False
 
     def stop(self) -> None:
-        self._tell(self.pipeline.wait(math.inf))
+        self._tell(self.pipeline.wait(math.inf), save=True)
+
+    def discharge(self) -> None:
+        super().discharge()
+        self._alarms.served = False
 
     def _publish(self, prediction: Prediction) -> None:
         self._latest = prediction
@@ -118,44 +204,89 @@ class _Classifier(PacketWearer):
         self._activity.publish(String(data=label))
         if self._marker.get_subscription_count():
             text = f"FALLEN ({label})" if self._told_fallen else label
-            frame_id = self.node.settings.marker_frame
+            frame_id = self.plan.settings.marker_frame
             self._marker.publish(encode_marker(text, bool(self._told_fallen), frame_id))
 
-    def _tell(self, results: Results) -> None:
+    def _tell(self, results: Results, packet: Packet | None = None, save: bool = False) -> None:
+        """Publish labels at once, and the rest when the journal has what concerns a fall."""
         for prediction in results.predictions:
             self._publish(prediction)
-        fallen = self.pipeline.fallen
+        noted = [(event, *self._log.note(event, packet)) for event in results.events]
+        urgent = any(event.label == FALL for event in results.events)
+        if row := self._log.save(self.pipeline.state, self.plan.name, urgent, save):
+            self._writer.then(partial(self._show, row))
+        for each in noted:
+            self._writer.then(partial(self._announce, *each))
+
+    def _show(self, row: WearerRow) -> None:
+        self._alarms.row = row
         # With falls off from the start, say nothing rather than "not fallen".
-        if fallen != self._told_fallen and (FALLS in self.node.models or self._told_fallen):
-            self._told_fallen = fallen
-            self._fallen.publish(Bool(data=fallen))
-        for event in results.events:
-            # Ids follow the wall clock, so that they go on rising after a restart.
-            self._event_id = max(self._event_id + 1, time.time_ns() // 1000)
-            self._events.publish(encode_event(event, self._event_id))
+        speak = FALLS in self.plan.models or row.fallen or self._told_fallen
+        if speak and row.fallen != self._told_fallen:
+            self._told_fallen = row.fallen
+            self._fallen.publish(Bool(data=row.fallen))
+
+    def _announce(self, event: Event, identity: int, alarm: Alarm | None) -> None:
+        self._events.publish(encode_event(event, identity))
+        if alarm:
+            self._alarms.show(alarm)
+            self._writer.write(replace(alarm, published=True), urgent=True)
 
     def health(self, now: float) -> Health:
         health = super().health(now)
-        for note in self.pipeline.stream.notes.values() if health.level == OK else ():
+        notes = [self._log.problem, *self.pipeline.stream.notes.values()]
+        for note in filter(None, notes) if health.level == OK else ():
             health = Health(WARN, note, health.values)
         shown = {"activity": self._latest.label, "placement": self._latest.placement}
+        shown |= {"monitored": str(self._alarms.monitored), "alarms": str(len(self._alarms.open))}
         falls = self.pipeline.branches.get(FALLS)
         if isinstance(falls, Falls) and falls.model.stands_alone:
             heard = self._labelled.get(FALLS) or self._began
             silent_s = self.node.timeouts.elapsed_s(heard) if heard else 0.0
             shown["falls_summary"] = falls.summary(silent_s)
-            if health.level == OK and silent_s > QUIET_S:
-                health = Health(WARN, _UNCHECKED, health.values)
+        if (silent_s := self.node.timeouts.elapsed_s(self._watched)) > QUIET_S:
+            text = _UNCHECKED if health.level == OK else health.message
+            shown["unmonitored_s"] = f"{silent_s:.0f}"
+            health = Health(health.level or WARN, f"unmonitored: {text}", health.values)
         return health._replace(values={**health.values, **shown})
 
 
 class ClassifierNode(StageNode):
-    """Labels each wearer's symbols, and says ``unknown`` when it cannot."""
+    """Labels each wearer's symbols, says ``unknown`` when it cannot, and keeps their alarms."""
 
     node_name = "classifier"
     settings_type = ClassifierSettings
     wearer_type = _Classifier
-    linger_s = 0.3
+    writer: JournalWriter
+    board: AlarmBoard
 
     def check(self, settings: ClassifierSettings, models: dict[str, Model]) -> None:
         settings.pipeline(models)
+
+    def prepare(self) -> None:
+        path, name = journal_path(self.settings.journal), self.get_fully_qualified_name()
+        self.writer = JournalWriter(path, name, self.settings.journal_days)
+        self.board = AlarmBoard(self, self.writer)
+
+    def tick(self, now: float) -> None:
+        self.writer.keep_days = self.settings.journal_days
+        self.board.tick(now)
+
+    def on_deactivate(self, state: object) -> Any:
+        result = super().on_deactivate(state)
+        self.writer.act(wait=True)
+        return result
+
+    def finish(self) -> None:
+        self.writer.act(wait=True)
+        self.writer.close()
+        time.sleep(_LINGER_S)
+        self.board.close()
+
+    def own_health(self) -> dict[str, Health]:
+        healths = super().own_health()
+        if self.writer.path:
+            text = f"{self.writer.problem}. Alarms still go out, but may not outlast a restart"
+            health = Health(ERROR, text) if self.writer.problem else Health(OK, "ok")
+            healths[JOURNAL] = health._replace(values={"path": self.writer.path})
+        return healths

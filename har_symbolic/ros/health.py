@@ -11,6 +11,7 @@ from har_symbolic.output import terminal_text
 from har_symbolic.ros import topics
 from har_symbolic.ros.messages import ERROR, OK, STALE, Status, encode_statuses
 
+JOURNAL = "journal"
 SILENCE_S = 2.0
 LINGER_S = 5.0
 """How long a passing fault stays in the diagnostics."""
@@ -37,13 +38,17 @@ class Reporter:
         self._logged: dict[tuple[str, int], float] = {}
         self.logging = True
 
-    def report(self, healths: Mapping[str, Health]) -> None:
-        """Take the health of each wearer's namespace."""
+    def report(self, healths: Mapping[str, Health], own: Mapping[str, Health] = {}) -> None:
+        """Take the health of each wearer's namespace, and of the node's ``own`` parts."""
         node_name, statuses = self._node.get_name(), []
-        for wearer, (level, text, values) in healths.items():
-            statuses.append(Status(f"{node_name}: {wearer}", level, text, values, wearer))
+        shared = own.get(JOURNAL, Health(OK, ""))  # It holds every wearer's alarms.
+        for wearer, (level, text, values) in {**healths, **own}.items():
             if level != OK and self.logging:
-                self._log(wearer, level, text if len(healths) == 1 else f"{wearer}: {text}")
+                named = len(healths) > 1 and wearer in healths
+                self._log(wearer, level, f"{wearer}: {text}" if named else text)
+            if shared.level != OK and wearer in healths:
+                level, text = ERROR, shared.message + f". Also, {text}" * (level != OK)
+            statuses.append(Status(f"{node_name}: {wearer}", level, text, values, wearer))
         now_s = self._node.get_clock().now().nanoseconds / 1e9
         self._publisher.publish(encode_statuses(now_s, statuses))
 

@@ -22,14 +22,16 @@ from visualization_msgs.msg import Marker
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN, Event, Prediction
 from har_symbolic.arrays import Array
 from har_symbolic.errors import HarError, require
-from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.preprocessing.frontend import Frontend, Span
 from har_symbolic.ros import cdr
 from har_symbolic.ros.array_message import read_arrays, write_arrays
 from har_symbolic.runtime.branches import BRANCHES
 
 __all__ = [
+    "OpenAlarm",
     "Packet",
     "Words",
+    "decode_alarms",
     "decode_event",
     "decode_icon",
     "decode_packet",
@@ -106,6 +108,9 @@ class Packet:
     received : float. The wall time at which its last sample came.
     arrays : mapping. The samples, or the symbols, by name.
     falls_id : str, default=zeros. The falls model, so that a mismatch shows before any fall.
+    source : int, default=0. On the falls topics, the sender that ``sequence`` counts for. A packet
+        with the same two numbers is the same packet, sent again.
+    after : int, default=0. The sequence after that of the last packet that must come first.
     """
 
     span: Span
@@ -114,6 +119,8 @@ class Packet:
     received: float
     arrays: Mapping[str, Array]
     falls_id: str = NO_MODEL
+    source: int = 0
+    after: int = 0
 
 
 def encode_packet(packet: Packet) -> bytes:
@@ -127,6 +134,8 @@ def encode_packet(packet: Packet) -> bytes:
         "_model_id": np.array(int(packet.model_id, 16), dtype=np.uint64),
         "_falls_id": np.array(int(packet.falls_id, 16), dtype=np.uint64),
     }
+    if packet.source:
+        envelope["_source"] = np.array([packet.source, packet.after], dtype=np.uint32)
     return write_arrays(cdr.header(packet.span.end, FRAME), {**envelope, **packet.arrays})
 
 
@@ -149,9 +158,12 @@ def decode_packet(message: PointCloud2 | bytes) -> Packet:
     for name, value in arrays.items():
         if value.dtype.kind == "f" and not float(np.abs(value).max(initial=0)) < _LARGEST:
             raise HarError(f"the message's {name} is not finite")
-    return Packet(
-        Span(start, end, resets), sequence, f"{model_id:016x}", received, arrays, f"{falls_id:016x}"
-    )
+    source = arrays.pop("_source", np.zeros(2, np.uint32))
+    sane = source.shape == (2,) and source.dtype == np.uint32 and source[1] <= sequence
+    require(sane, "the message's source is impossible")
+    ids = f"{model_id:016x}", f"{falls_id:016x}"
+    span = Span(start, end, resets)
+    return Packet(span, sequence, ids[0], received, arrays, ids[1], *source.tolist())
 
 
 def cases_of(packet: Packet) -> tuple[list[Span], dict[str, Array]]:
@@ -162,6 +174,16 @@ def cases_of(packet: Packet) -> tuple[list[Span], dict[str, Array]]:
     sane = times.shape[1:] == (2,) and len(times) and (np.diff(times) > 0).all()
     require(sane and {len(a) for a in arrays.values()} == {len(times)}, "its spans are impossible")
     return [Span(start, end, packet.span.resets) for start, end in times.tolist()], arrays
+
+
+def windows_of(packet: Packet, front: Frontend) -> Array:
+    """Return a packet's samples as (cases, channels, time), if they suit the model."""
+    windows, segmenter = cases_of(packet)[1].get("samples", np.empty((1, 0))), front.segmenter
+    shape = windows.shape[1:]
+    shortest = segmenter.longest if segmenter.period else 2
+    if not (shape[:-1] == (len(front.channels),) and shortest <= shape[1] <= segmenter.longest):
+        raise HarError(f"its samples have the shape {shape}, which the model does not take")
+    return windows.astype(np.float64, copy=False)
 
 
 def encode_state(prediction: Prediction) -> bytes:
@@ -215,6 +237,43 @@ def decode_event(message: DiagnosticArray) -> tuple[int, Event]:
         identity, time, kind, label = (values.pop(key) for key in ("id", "time", "kind", "label"))
         details = {key: _number_or_text(value) for key, value in values.items()}
         return int(identity), Event(_finite(time), kind, label, details)
+
+
+class OpenAlarm(NamedTuple):
+    """An alarm that nobody has acknowledged, and how the wearer is now.
+
+    Parameters
+    id : int. What to send on ``activity/acknowledge``.
+    time : float. The sensor's time of the impact.
+    occurred : float. The wall time of the impact, in Unix seconds.
+    state : str. ``down``, ``up`` or ``unmonitored``.
+    details : mapping. The status's other values, as text.
+    """
+
+    id: int
+    time: float
+    occurred: float
+    state: str
+    details: Mapping[str, str]
+
+
+def decode_alarms(message: DiagnosticArray) -> list[OpenAlarm]:
+    """Decode a wearer's open alarms, oldest first.
+
+    Parameters
+    message : DiagnosticArray. From ``activity/alarms``.
+    """
+    with _decoding("activity/alarms"):
+        return [
+            OpenAlarm(
+                int(values.pop("id")),
+                _finite(values.pop("time")),
+                _finite(values.pop("occurred")),
+                values.pop("state"),
+                values,
+            )
+            for values in map(values_of, message.status)
+        ]
 
 
 def _finite(text: str) -> float:

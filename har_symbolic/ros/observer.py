@@ -30,13 +30,14 @@ class Observer(Node):
         self._listen(topics.DIAGNOSTICS, self._on_diagnostics)
 
     def wearers_on_graph(self) -> list[str]:
-        """Return the namespaces in which something publishes ``activity/state``."""
-        suffix = f"/{topics.STATE.name}"
-        return sorted(
+        """Return the namespaces in which something publishes a state or alarms."""
+        found = {
             name.removesuffix(suffix) or "/"
             for name, _ in self.get_topic_names_and_types()
+            for suffix in (f"/{topics.STATE.name}", f"/{topics.ALARMS.name}")
             if name.endswith(suffix) and self.count_publishers(name)
-        )
+        }
+        return sorted(found)
 
     def watch(self, wearer: str, symbols: bool) -> None:
         """Follow an absolute namespace. Words and icons cost the pipeline work, so are optional."""
@@ -48,6 +49,7 @@ class Observer(Node):
             replace(topics.STATE, depth=_QUEUE): self._on_state,
             replace(topics.EVENTS, depth=_QUEUE): self._on_event,
             topics.FALLEN: self._on_fallen,
+            replace(topics.ALARMS, depth=_QUEUE): self._on_alarms,
         }
         if symbols:
             handlers |= {topics.WORDS: self._on_words, topics.ICON: self._on_icon}
@@ -94,6 +96,11 @@ class Observer(Node):
     def _on_fallen(self, view: Snapshot, message: Any) -> None:
         view.fallen = message.data
 
+    def _on_alarms(self, view: Snapshot, message: Any) -> None:
+        alarms = messages.decode_alarms(message)
+        view.alarms = {alarm.id: (alarm.occurred, alarm.state) for alarm in alarms}
+        view.shown_as = alarms[0].details.get("name", "") if alarms else view.shown_as
+
     def _on_words(self, view: Snapshot, message: Any) -> None:
         view.words = list(messages.decode_words(message))
 
@@ -101,8 +108,14 @@ class Observer(Node):
         view.icon = messages.decode_icon(message)
 
     def _on_diagnostics(self, message: Any) -> None:
+        ward = [part for part in message.status if part.hardware_id == "ward" and part.level[0]]
         for part in message.status:
             if view := self._snapshots.get(part.hardware_id):
                 node = part.name.partition(":")[0]
-                view.health[node] = part.level[0], part.message
+                worst = ward[0] if ward and not part.level[0] else part
+                view.health[node] = worst.level[0], worst.message
                 self._diagnosed[view.name, node] = time.monotonic()
+                if node.startswith("classifier"):
+                    values = messages.values_of(part)
+                    view.shown_as = values.get("name", "")
+                    view.unmonitored = "unmonitored_s" in values

@@ -2,7 +2,8 @@
 
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import ClassVar
 
@@ -10,6 +11,7 @@ from har_symbolic.errors import HarError
 from har_symbolic.ros import topics
 from har_symbolic.ros.health import LINGER_S, SILENCE_S, Health, RateMeter, explain_silence
 from har_symbolic.ros.messages import ERROR, OK, STALE, WARN, Packet, decode_packet
+from har_symbolic.ros.roster import Plan
 from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
@@ -22,11 +24,12 @@ class PacketWearer(Wearer):
     sources: ClassVar[Mapping[str, topics.Topic]]
     upstream: ClassVar[str]
 
-    def __init__(self, node: StageNode, namespace: str) -> None:
-        super().__init__(node, namespace)
+    def __init__(self, node: StageNode, plan: Plan) -> None:
+        super().__init__(node, plan)
         self._counts: Counter[str] = Counter(received=0, refused=0, wrong_model=0, lost=0)
         self._meter = RateMeter()
         self._next: dict[str, int] = {}
+        self._source = 0
         self._heard: dict[str, Moment] = {}
         self._latency_s = 0.0
         self._trouble: dict[str, tuple[float, Health]] = {}
@@ -54,7 +57,7 @@ class PacketWearer(Wearer):
         recent = [health for until, health in self._trouble.values() if now < until]
         if recent:
             return max(recent, key=lambda health: health.level)._replace(values=values)
-        heard, due_s = self._heard.get(ACTIVITY), self.node.models[ACTIVITY].front.period_s
+        heard, due_s = self._heard.get(ACTIVITY), self.plan.models[ACTIVITY].front.period_s
         if heard is None or self.node.timeouts.elapsed_s(heard) > due_s + SILENCE_S:
             silent_s = None if heard is None else now - heard.wall
             fix = f"see the diagnostics of the {self.upstream} node"
@@ -64,26 +67,36 @@ class PacketWearer(Wearer):
 
     def _receive(self, branch: str, raw: bytes) -> None:
         self._counts["received"] += 1
-        try:
+        with self.refusing(branch):
             packet = decode_packet(raw)
             if self._is_ours(branch, packet):
                 self.handle(branch, packet)
                 self._latency_s = time.time() - packet.received
+        self.tell_progress()
+
+    @contextmanager
+    def refusing(self, branch: str) -> Iterator[None]:
+        """Turn an error in handling a message into a warning."""
+        try:
+            yield
         except (HarError, LookupError, ValueError, TypeError) as error:
-            topic = self.subscriptions[list(self.sources).index(branch)].topic_name
+            topic = self.sources[branch].of(self.name).name
             text = f"refused a message on {topic}: {error}; find what else publishes there"
             self._note("refused", WARN, text)
-        self.tell_progress()
 
     def _is_ours(self, branch: str, packet: Packet) -> bool:
         expected, self._next[branch] = self._next.get(branch), packet.sequence + 1
-        if branch not in self.node.models:
+        if packet.source:  # It may be an old packet, sent again.
+            expected = expected if packet.source == self._source else None
+            self._source = packet.source
+            self._next[branch] = max(self._next[branch], expected or 0)
+        if branch not in self.plan.models:
             return False  # That branch is off in this node.
-        if packet.model_id != self.node.model_ids[branch]:
+        if packet.model_id != self.plan.model_ids[branch]:
             parameter = BRANCHES[branch].parameter
             text = (
                 f"different models: the {self.upstream} node uses {packet.model_id}, and this one "
-                f"{self.node.model_ids[branch]} ({getattr(self.node.settings, parameter)}); "
+                f"{self.plan.model_ids[branch]} ({getattr(self.plan.settings, parameter)}); "
                 f"give all three nodes the same {parameter}"
             )
             self._note("wrong_model", ERROR, text, kind=f"model {branch}")
@@ -92,7 +105,7 @@ class PacketWearer(Wearer):
         if expected is not None and packet.sequence > expected:
             text = f"messages from the {self.upstream} node were lost; check the network and load"
             self._note("lost", WARN, text, packet.sequence - expected)
-        if packet.falls_id != self.node.falls_id:
+        if packet.falls_id != self.plan.falls_id:
             text = "falls are not detected: the nodes differ in falls; give all three the same"
             self._trouble["falls"] = time.monotonic() + LINGER_S, Health(ERROR, text)
         self._heard[branch] = self.node.timeouts.now()

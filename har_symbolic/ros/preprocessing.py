@@ -1,18 +1,18 @@
 """The preprocessing node: Imu in, windows out."""
 
 import math
-import re
 import struct
 import time
+from collections import deque
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain, groupby
 
 import numpy as np
 
 from har_symbolic.arrays import Floats
-from har_symbolic.errors import require
-from har_symbolic.io.options import ReadOptions
+from har_symbolic.errors import HarError, require
 from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.fall_spans import PLAIN
@@ -21,24 +21,39 @@ from har_symbolic.preprocessing.frontend import Span, Windows
 from har_symbolic.preprocessing.stream import SILENCE_S, Timing
 from har_symbolic.recording import CHANNELS
 from har_symbolic.ros import topics
+from har_symbolic.ros.conversion import conversion
 from har_symbolic.ros.health import LINGER_S, Health, RateMeter, explain_silence
-from har_symbolic.ros.messages import ERROR, NO_MODEL, OK, STALE, WARN, Packet, encode_packet
-from har_symbolic.ros.parameters import parameter, parameter_names
+from har_symbolic.ros.messages import (
+    ERROR,
+    OK,
+    STALE,
+    WARN,
+    Packet,
+    encode_packet,
+    windows_of,
+)
+from har_symbolic.ros.outbox import FallsSender
+from har_symbolic.ros.parameters import parameter
+from har_symbolic.ros.roster import JournalSettings, Plan
 from har_symbolic.ros.session import check_topic
-from har_symbolic.ros.stage_node import TICK_S, StageNode, StageSettings
+from har_symbolic.ros.stage_node import TICK_S, StageNode
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
 from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, FALLS
+from har_symbolic.runtime.journal import journal_path
 from har_symbolic.runtime.pipeline import Pipeline
 
 _MOST_BUFFERED = 128
+_PRIMED_S, _MOST_PRIMED = 6.0, 64
+_UNCONFIRMED_S = 5.0
 _STAMPS = struct.Struct(">iI"), struct.Struct("<iI")
+_RECEIPT_BYTES = 28  # The header, an empty layout, a length and three numbers.
 _STARVED = "samples come but fill no window; check that their stamps advance in seconds"
 _ERRORS = (Fault.NO_GYROSCOPE, Fault.DEAD, Fault.TOO_SLOW)
 
 
 @dataclass(frozen=True)
-class PreprocessingSettings(StageSettings):
+class PreprocessingSettings(JournalSettings):
     """Where the samples come from, and how they differ from REP-145."""
 
     imu_topic: str = parameter(topics.IMU.name, "The Imu topic, in each wearer's namespace.")
@@ -56,18 +71,7 @@ class PreprocessingSettings(StageSettings):
 
     def conversion(self) -> tuple[list[int], Floats]:
         """Return what makes ``samples[:, columns] * factors`` SI on the model's axes."""
-        require(
-            re.fullmatch(r"(\s*[+-]?[xyz]\s*,?){3}", self.axes) and set("xyz") <= set(self.axes),
-            f"the parameter axes must name x, y and z once each, like y,-x,z; got {self.axes!r}",
-        )
-        named = re.findall(r"(-?)([xyz])", self.axes)
-        order = ["xyz".index(axis) for _, axis in named]
-        signs = np.tile([-1.0 if sign else 1.0 for sign, _ in named], 2)
-        with parameter_names():
-            units = ReadOptions(
-                accel_unit=self.accel_unit, gyro_unit=self.gyro_unit, scale=self.scale
-            )
-        return order + [3 + axis for axis in order], signs * [units.factor(c) for c in CHANNELS]
+        return conversion(self.accel_unit, self.gyro_unit, self.scale, self.axes)
 
     def pipeline(self, models: dict[str, Model]) -> Pipeline:
         """Begin a wearer's pipeline."""
@@ -79,8 +83,10 @@ class _Preprocessor(Wearer):
 
     stage = 0
 
-    def __init__(self, node: StageNode, namespace: str) -> None:
-        super().__init__(node, namespace)
+    def __init__(self, node: "PreprocessingNode", plan: Plan) -> None:
+        super().__init__(node, plan)
+        self._falls = FallsSender(self.name, journal_path(plan.settings.journal), node.disk)
+        self._recent: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MOST_PRIMED)
         self.outputs = {name: self.advertise(topic) for name, topic in topics.WINDOWS.items()}
         self._sequences = dict.fromkeys(BRANCHES, 0)
         self._resets = -1
@@ -91,22 +97,62 @@ class _Preprocessor(Wearer):
         self.first_stamp: float | None = None
 
     def load(self) -> None:
-        self.pipeline: Pipeline = self.node.settings.pipeline(self.node.models)
-        self._model_ids = self.node.model_ids  # The node's change before our last windows go.
-        self._plain = any(model.stands_alone for model in self.node.models.values())
-        self._columns, self._factors = self.node.settings.conversion()
+        self.pipeline: Pipeline = self.plan.settings.pipeline(self.plan.models)
+        self._plain = any(model.stands_alone for model in self.plan.models.values())
+        self._columns, self._factors = self.plan.settings.conversion()
         self._resets_before = self._resets + 1  # So that no vote spans a change of settings.
         self._unfilled: Moment | None = None
         self._raw: list[bytes] = []
         self._arrivals: list[float] = []
         self._due_s = self._newest_s = -math.inf
         self._met: dict[tuple[str, Fault], tuple[int, float]] = {}
+        # The last seconds again, so that a fall at this very moment is seen whole.
+        for times, samples, arrivals in self._recent:
+            list(self.pipeline.stream.cut(times, self._converted(samples), arrivals))
+        for feed in self.pipeline.stream.watchers.values():
+            feed.flush()
+        if FALLS in self.plan.models:
+            self._falls.drop(self._is_unfit)
+
+    def follow(self, plan: Plan) -> None:
+        moved = self.subscriptions and plan.settings.imu_topic != self.plan.settings.imu_topic
+        if moved:
+            self.halt()
+        super().follow(plan)
+        if moved:
+            self.start()
+
+    def halt(self) -> None:
+        super().halt()
+        self._recent.clear()
+        self._falls.save(math.inf)
+
+    def _converted(self, samples: Floats) -> Floats:
+        return samples.take(self._columns, axis=1) * self._factors
+
+    def _is_unfit(self, packet: Packet) -> bool:
+        try:
+            windows_of(packet, self.plan.models[FALLS].front)
+        except HarError:
+            return True
+        return "spans" in packet.arrays and not self._plain
 
     def listen(self) -> None:
-        settings = self.node.settings
+        settings = self.plan.settings
         self._heard = None
         topic = replace(topics.IMU, name=settings.imu_topic, reliable=settings.reliable)
         self.subscribe(topic, self._receive)
+        self.subscribe(topics.RECEIPTS, self._on_receipt)
+
+    def _on_receipt(self, raw: bytes) -> None:
+        if len(raw) == _RECEIPT_BYTES:
+            source, seen, stored = struct.unpack_from("><"[raw[1] & 1] + "3I", raw, -12)
+            self._resend(self._falls.confirm(source, seen, stored, time.monotonic()))
+
+    def _resend(self, packets: list[Packet]) -> None:
+        for packet in packets if FALLS in self.plan.models else ():
+            ours = replace(packet, model_id=self.plan.falls_id, falls_id=self.plan.falls_id)
+            self.outputs[FALLS].publish(encode_packet(ours))
 
     def _receive(self, raw: bytes) -> None:
         self._raw.append(raw)
@@ -132,8 +178,11 @@ class _Preprocessor(Wearer):
         self._handled += len(raw)
         if self.first_stamp is None and whole.any():
             self.first_stamp = float(times[whole][0])
-        samples = samples.take(self._columns, axis=1) * self._factors
-        for piece in self.pipeline.stream.cut(times, samples, np.array(arrivals)):
+        recent = self._recent
+        recent.append((times, samples, np.array(arrivals)))
+        while len(recent) > 1 and abs(times[-1] - recent[0][0][-1]) > _PRIMED_S:
+            recent.popleft()
+        for piece in self.pipeline.stream.cut(times, self._converted(samples), recent[-1][2]):
             self._send(piece.windows, began)
         self._newest_s, self._due_s = float(times[-1]), self.pipeline.stream.due_s - 1e-6
         self.tell_progress()
@@ -153,8 +202,10 @@ class _Preprocessor(Wearer):
 
     def _publish(self, branch: str, span: Span, arrays: dict[str, Floats], began: float) -> None:
         span = span._replace(resets=self._resets_before + span.resets)
-        model_id, falls_id = self._model_ids[branch], self._model_ids.get(FALLS, NO_MODEL)
+        model_id, falls_id = self.plan.model_ids[branch], self.plan.falls_id
         packet = Packet(span, self._sequences[branch], model_id, began, arrays, falls_id)
+        if branch == FALLS:
+            packet = self._falls.own.add(packet, time.monotonic())
         self.outputs[branch].publish(encode_packet(packet))
         self._sequences[branch] += 1
         self._unfilled = None if branch == ACTIVITY else self._unfilled
@@ -167,6 +218,10 @@ class _Preprocessor(Wearer):
         if not self._raw and self._heard:
             self._send(self.pipeline.stream.wait(silent_s := self._silent_s()), time.time())
             self._unfilled = None if silent_s > SILENCE_S else self._unfilled
+        # Only our own classifier confirms packets, and only it knows a repeated one.
+        if (due := self._falls.due(now)) and self.publishers_on(self.subscriptions[1]):
+            self._resend(due)
+        self._falls.save(now)
 
     def stop(self) -> None:
         if self._raw:
@@ -178,7 +233,7 @@ class _Preprocessor(Wearer):
 
     def _is_starved(self) -> bool:
         """Whether samples have come for far longer than a fixed window takes, and gave none."""
-        front = self.node.models[ACTIVITY].front
+        front = self.plan.models[ACTIVITY].front
         if not front.segmenter.period or self._unfilled is None:
             return False
         return self.node.timeouts.elapsed_s(self._unfilled) > front.window_s + TICK_S + SILENCE_S
@@ -187,6 +242,14 @@ class _Preprocessor(Wearer):
         return self._handled, tuple(self._sequences.values())
 
     def health(self, now: float) -> Health:
+        level, text, values = self._input_health(now)
+        if waiting := len(self._falls.waiting(now - _UNCONFIRMED_S)):
+            unjudged = f"possible falls wait to be judged ({waiting}); check the other two nodes"
+            parts = text if level else "", unjudged, self._falls.problem
+            level, text = level or WARN, ". ".join(filter(None, parts))
+        return Health(level, text, values)
+
+    def _input_health(self, now: float) -> Health:
         stream = self.pipeline.stream
         values = {
             "input_rate_hz": self._meter.rate_hz(self._handled + len(self._raw)),
@@ -231,10 +294,17 @@ class PreprocessingNode(StageNode):
     settings_type = PreprocessingSettings
     wearer_type = _Preprocessor
 
+    def prepare(self) -> None:
+        self.disk = ThreadPoolExecutor(1)
+
+    def finish(self) -> None:
+        self.disk.shutdown()
+
     def check(self, settings: PreprocessingSettings, models: dict[str, Model]) -> None:
         check_topic(settings.imu_topic)
         require(
-            not settings.imu_topic.startswith("/") or "," not in settings.wearers,
+            not settings.imu_topic.startswith("/")
+            or not ("," in settings.wearers or settings.ward),
             f"with several wearers, imu_topic must be relative; got {settings.imu_topic}",
         )
         settings.conversion()

@@ -2,21 +2,17 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from har_symbolic.arrays import Floats
-from har_symbolic.errors import HarError
-from har_symbolic.model.model import Model
 from har_symbolic.ros import topics
 from har_symbolic.ros.messages import (
     Packet,
     Words,
-    cases_of,
     encode_icon,
     encode_packet,
     encode_words,
+    windows_of,
 )
 from har_symbolic.ros.packet_input import PacketWearer
+from har_symbolic.ros.roster import Plan
 from har_symbolic.ros.stage_node import StageNode
 from har_symbolic.runtime.branches import ACTIVITY
 
@@ -25,14 +21,14 @@ class _WindowEncoder(PacketWearer):
     stage = 1
     sources, upstream = topics.WINDOWS, "preprocessing"
 
-    def __init__(self, node: StageNode, namespace: str) -> None:
-        super().__init__(node, namespace)
+    def __init__(self, node: StageNode, plan: Plan) -> None:
+        super().__init__(node, plan)
         self.outputs = {name: self.advertise(topic) for name, topic in topics.SYMBOLS.items()}
         self._words, self._icon = self.advertise(topics.WORDS), self.advertise(topics.ICON)
 
     def handle(self, branch: str, packet: Packet) -> None:
-        model = self.node.models[branch]
-        windows = _windows(packet, model)
+        model = self.plan.models[branch]
+        windows = windows_of(packet, model.front)
         symbols, window = dict(model.encode(windows)), windows[-1]
         if "spans" in packet.arrays:
             symbols["spans"] = packet.arrays["spans"]
@@ -45,16 +41,6 @@ class _WindowEncoder(PacketWearer):
             self._words.publish(encode_words(packet.span.end, words))
         if branch == ACTIVITY and self._icon.get_subscription_count():
             self._icon.publish(encode_icon(packet.span.end, model.glossary.image(window)))
-
-
-def _windows(packet: Packet, model: Model) -> Floats:
-    windows, segmenter = cases_of(packet)[1].get("samples", np.empty((1, 0))), model.front.segmenter
-    window = windows[0]
-    shortest = segmenter.longest if segmenter.period else 2
-    channels_fit = window.shape[:-1] == (len(model.channels),)
-    if not (channels_fit and shortest <= window.shape[1] <= segmenter.longest):
-        raise HarError(f"its samples have the shape {window.shape}, which the model does not take")
-    return windows.astype(np.float64, copy=False)
 
 
 class SymbolicNode(StageNode):

@@ -47,10 +47,13 @@ WINDOWS = {name: Topic(f"{stem}/window", PointCloud2, 300) for name, stem in _IN
 SYMBOLS = {name: Topic(f"{stem}/symbols", PointCloud2, 300) for name, stem in _INNER.items()}
 WORDS = Topic("har/words", DiagnosticArray, 10)
 ICON = Topic("har/icon", Image, 10)
+RECEIPTS = Topic("har/falls/receipts", UInt32MultiArray, 20)
 PROGRESS = Topic("har/progress", UInt32MultiArray, 20)
 ACTIVITY = Topic("activity", String, 1, latched=True, deadline_s=2)
 STATE = Topic("activity/state", DiagnosticArray, 1, latched=True)
 EVENTS = Topic("activity/events", DiagnosticArray, 10, latched=True)
 FALLEN = Topic("activity/fallen", Bool, 1, latched=True)
+ALARMS = Topic("activity/alarms", DiagnosticArray, 1, latched=True)
+ACKNOWLEDGE = Topic("activity/acknowledge", String, 100)
 MARKER = Topic("activity/marker", Marker, 1)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, 20)

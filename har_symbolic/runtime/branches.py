@@ -121,7 +121,6 @@ class Falls(Branch):
 
     def __init__(self, model: Model, state: WearerState) -> None:
         super().__init__(model, state)
-        state.falls.alone = model.stands_alone
         self.log, self.alarms = CoverageLog(), 0
         """The time whose plain windows came this far, and the falls in it."""
         self._cadences: deque[float] = deque([0.0] * 3, maxlen=3)

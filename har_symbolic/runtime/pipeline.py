@@ -14,7 +14,7 @@ from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.frontend import Span, Windows
 from har_symbolic.preprocessing.stream import Stream, Timing, channels_of
 from har_symbolic.recording import AUTO, check_placement
-from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, Results
+from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, FALLS, Results
 from har_symbolic.stage import Symbols
 
 
@@ -42,6 +42,7 @@ class Pipeline:
             models = {**models, ACTIVITY: replace(model, vote=replace(model.vote, length=vote))}
         self.state = state or WearerState()
         self.state.placement, self.state.sensitivity = placement, float(sensitivity)
+        self.state.falls.alone = FALLS in models and models[FALLS].stands_alone
         self.branches = {name: BRANCHES[name](model, self.state) for name, model in models.items()}
         fronts = {name: model.front for name, model in models.items()}
         self.stream = Stream(fronts, channels or channels_of(fronts), timing)

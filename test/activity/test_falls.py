@@ -72,6 +72,11 @@ def test_further_peaks_and_rolling_on_the_floor_are_the_same_fall(down):
     assert hit(down, 11) == hit(down, 40, before=FLAT, after=SIDE) == []
 
 
+def test_much_later_a_fall_from_the_landing_posture_is_a_new_one(down):
+    """Someone who was lifted into a bed still counts as down, and may fall out of it."""
+    assert [event.time for event in hit(down, 4000, before=FLAT, after=SIDE)] == [4000]
+
+
 def test_falling_again_while_getting_up_is_a_new_fall(down):
     assert [event.time for event in hit(down, 30)] == [30]
 

@@ -7,6 +7,7 @@ from geometry_msgs.msg import Twist
 from std_msgs.msg import Bool, String
 
 from har_symbolic.ros import topics
+from har_symbolic.ros.messages import Status, encode_statuses
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -40,5 +41,26 @@ def test_the_robot_slows_for_doubt_and_stops_for_falls_unknown_and_silence(rig):
     settles_at(0.0, "walking", fallen=True)
     settles_at(0.2, "uncertain")
     settles_at(0.0, "unknown")
+    settles_at(1.8, "jogging")
+
+    def alarms(publisher, *ids):
+        publisher.publish(encode_statuses(0, [Status("", 2, "", {"id": one}) for one in ids]))
+
+    first = rig.publisher(topics.ALARMS)
+    alarms(first, 1)
+    settles_at(0.0, "jogging")
+    alarms(first)
+    settles_at(1.8, "jogging")
+    alarms(first, 2)
+    settles_at(0.0, "jogging")
+    rig.probe.destroy_publisher(first)  # A classifier with no journal restarts.
+    second = rig.probe.create_publisher(topics.ALARMS.type, topics.ALARMS.name, topics.ALARMS.qos)
+    alarms(second)
+    rig.until(second.get_subscription_count)
+    rig.spinner.spin(0.5)
+    settles_at(0.0, "jogging")
+    acknowledge = rig.publisher(topics.ACKNOWLEDGE)
+    rig.until(acknowledge.get_subscription_count)
+    acknowledge.publish(String(data="2"))
     settles_at(1.8, "jogging")
     settles_at(0.0)

@@ -42,7 +42,7 @@ def test_the_topic_table_is_what_the_nodes_publish_and_subscribe_to(rig, nodes):
                     each.topic_name.removeprefix(f"{rig.namespace}/"), {"by": ([], [])}
                 )
                 row["by"][side].append(name)
-                if not side:
+                if not side or each.topic_name.endswith("acknowledge"):
                     row.update(type=kind, qos=quality(each.qos_profile))
     declared = [
         [topic, row["type"], *map(", ".join, row["by"]), row["qos"]] for topic, row in real.items()

@@ -1,0 +1,58 @@
+"""Puts the falls branch's packets in order for the classifier, and passes each on only once."""
+
+from collections.abc import Iterator
+
+from har_symbolic.ros.messages import Packet
+
+HOLD_S = 3.0
+"""How long a packet waits for an earlier one. The sender may be dead, or may be a bag."""
+_MOST_SOURCES, _MOST_RANGES, _MOST_HELD = 8, 16, 300
+
+
+class Inbox:
+    """``done`` holds, for each source, the ranges of sequences that were passed on or are gone."""
+
+    def __init__(self, done: dict[str, list[list[int]]] | None = None) -> None:
+        self.done = done or {}
+        self._held: dict[tuple[int, int], Packet] = {}
+        self._moved = 0.0
+
+    def seen(self) -> dict[int, int]:
+        """Return each source's first sequence that has not come."""
+        return {int(key): 0 if done[0][0] else done[0][1] for key, done in self.done.items()}
+
+    def take(self, packet: Packet, now: float) -> Iterator[Packet]:
+        """Take a packet, and yield those that are now in order."""
+        if not packet.source:
+            yield packet
+            return
+        if not self._held:
+            self._moved = now
+        self._held[packet.source, packet.sequence] = packet
+        yield from self.release(now)
+
+    def release(self, now: float) -> Iterator[Packet]:
+        """Yield what is in order, or has waited too long. Each counts as done from then on."""
+        overdue = now - self._moved > HOLD_S or len(self._held) > _MOST_HELD
+        for key, packet in sorted(self._held.items()):
+            if self._has(*key):
+                del self._held[key]
+            elif overdue or not packet.after or self._has(packet.source, packet.after - 1):
+                del self._held[key]
+                self._moved = now
+                self._add(str(packet.source), packet.after, packet.sequence + 1)
+                yield packet
+
+    def _has(self, source: int, sequence: int) -> bool:
+        return any(low <= sequence < high for low, high in self.done.get(str(source), ()))
+
+    def _add(self, source: str, first: int, end: int) -> None:
+        ranges = sorted([*self.done.pop(source, ()), [first, end]])
+        merged = self.done[source] = []
+        for low, high in ranges:
+            if merged and (low <= merged[-1][1] or len(merged) == _MOST_RANGES):
+                merged[-1] = [merged[-1][0], max(high, merged[-1][1])]
+            else:
+                merged.append([low, high])
+        if len(self.done) > _MOST_SOURCES:
+            del self.done[next(iter(self.done))]

@@ -1,0 +1,1 @@
+"""A ward: many wearers, each with settings of their own."""
