@@ -176,7 +176,7 @@ class Bed:
                 self._acknowledge.publish(String(data=str(alarm.id)))
 
     def reached(self, impact, faults):
-        """Whether one preprocessing node had the samples around an impact, and time to send them."""
+        """Whether one preprocessing node had the samples around an impact, and time to send."""
         for kind, began, ended in faults:
             back = min((start for start, at in self.windows if at > ended), default=math.inf)
             if kind == "kills" and began - 3 < impact < back + 2:
@@ -198,7 +198,10 @@ def run(recordings, rng, counts):
         victims = [Victim(name, command, rng, counts) for name, command in commands]
         try:
             nodes.spin_until(lambda: all(bed.imu.get_subscription_count() for bed in beds))
-            origin, end = math.ceil(time.time()) + 8, max(one.times[-1] for one in recordings)
+            origin, end = (
+                math.ceil(time.time()) + 8,
+                float(max(one.times[-1] for one in recordings)),
+            )
             for bed in beds:
                 bed.begin(origin)
             while (now := time.time() - origin) < end + 40:
