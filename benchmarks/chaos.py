@@ -23,7 +23,9 @@ from benchmarks.common import parser, publish, table
 from benchmarks.processes import STAGES, keep_traffic_here, stage_commands
 
 WEARERS = [f"bed{number}" for number in range(20)]
-RATE_HZ, TRIALS, SAME_S = 50, 24, 5.0
+RATE_HZ, TRIALS, SAME_S = 50, 20, 5.0
+START_S = 5.0
+CALM, TROUBLED, BACK = "with all nodes running", "around a kill or a pause", "once all were back"
 
 
 def streams(data, rng):
@@ -204,7 +206,7 @@ def run(recordings, rng, counts):
             )
             for bed in beds:
                 bed.begin(origin)
-            while (now := time.time() - origin) < end + 40:
+            while (now := time.time() - origin) < end + 30:
                 for one in (*beds, *[staff] * (0 < now < end)):
                     one.step(now)
                 for victim in victims:
@@ -215,6 +217,15 @@ def run(recordings, rng, counts):
                 process.kill()
                 process.wait()
     return beds, victims
+
+
+def all_back(impact, faults):
+    """Return the end of the chain of faults that delays an impact. A start takes some seconds."""
+    clear = impact
+    for _, began, ended in sorted(faults, key=lambda fault: fault[1]):
+        if began < clear + START_S and ended > impact - START_S:
+            clear = max(clear, ended, impact + 1e-6)
+    return clear
 
 
 def score(beds, victims):
@@ -236,8 +247,11 @@ def score(beds, victims):
                 counts["lost" if reached else "unseen"] += 1
                 print(f"{wearer}: lost the fall at {fall:.1f} s") if reached else None
             elif reached:
-                calm = not any(began - 3 < fall < ended + 8 for _, began, ended in faults)
-                delays[calm].append(min(near[fall]))
+                delay_s, clear = min(near[fall]), all_back(fall, faults)
+                delays[CALM if clear == fall else TROUBLED].append(delay_s)
+                if fall + delay_s - clear > 10:
+                    print(f"{wearer}: the fall at {fall:.1f} s took {delay_s:.1f} s")
+                delays[BACK] += [fall + delay_s - clear] * (fall < clear < fall + delay_s)
         ours = {key[1]: alarm for key, alarm in stored.items() if key[0] == f"/{wearer}"}
         still = {key for key, alarm in ours.items() if alarm.acknowledged is None}
         counts["extra"] += len(near[None])
@@ -254,13 +268,8 @@ def main():
     keep_traffic_here()
     rng, done = random.Random(options.seed), Counter()
     beds, victims = run(list(streams(options.data, rng)), rng, done)
-    print(
-        *(
-            f"{victim.name}: {np.round([f[1:] for f in victim.faults], 1).tolist()}"
-            for victim in victims
-        ),
-        sep="\n",
-    )
+    for victim in victims:
+        print(victim.name, [(kind, round(a), round(b)) for kind, a, b in victim.faults])
     counts, delays = score(beds, victims)
     rows = [
         ("What was done", ", ".join(f"{count} {what}" for what, count in sorted(done.items()))),
@@ -273,9 +282,9 @@ def main():
         ("Alarms that left the topic with no acknowledgement", counts["vanished"]),
         ("Alarms on which the topic and the journal differ at the end", counts["differ"]),
     ]
-    for calm, name in ((True, "with all nodes running"), (False, "around a kill or a pause")):
-        figures = ", ".join(f"{s:.1f} s" for s in np.percentile(delays[calm], [50, 95, 100]))
-        rows.append((f"Delay {name} ({len(delays[calm])} falls): median, 95%, longest", figures))
+    for name in (CALM, TROUBLED, BACK):
+        figures = ", ".join(f"{s:.1f} s" for s in np.percentile(delays[name], [50, 95, 100]))
+        rows.append((f"Delay {name} ({len(delays[name])} falls): median, 95%, longest", figures))
     publish("alarms.md", "chaos", table(("Chaos", "Count"), rows))
 
 

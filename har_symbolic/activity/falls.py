@@ -115,6 +115,7 @@ class FallWatch:
     restarted: bool = False
     alone: bool = False
     until: float | None = None
+    impacts: list[float] = field(default_factory=list)
 
     def impact(self, start: float, event: Event, before: Vector, after: Vector) -> list[Event]:
         """Take a fall that was seen from ``start`` on, with gravity before and after it."""
@@ -130,8 +131,22 @@ class FallWatch:
             self.fall = _Fall(time, self.fall.walked, self.fall.before, after)
         self.fall.landing_seen = not event.details.get("partial")
         self.last_impact, self.restarted = time, False
+        self.impacts = [*self.impacts[-_SAVED:], time]
         overtaken = () if self.alone else self.recent
         return [event, *(later for one in overtaken for later in self._follow(one, _LABELS))]
+
+    def late_impact(self, event: Event, before: Vector, after: Vector) -> list[Event]:
+        """Take a fall whose span came after later ones. The wearer is down until seen up anew."""
+        if any(abs(event.time - time) < SAME_FALL_S for time in self.impacts):
+            return []
+        self.impacts = [*self.impacts[-_SAVED:], event.time]
+        time = event.time if self.until is None else min(event.time, self.until)
+        self.fall = self.fall or _Fall(time, self.walked, before, after)
+        return [event]
+
+    def assume_down(self) -> None:
+        """Take it that the wearer fell, and that nothing else is known."""
+        self.fall = _Fall(0.0, None, (0, 0, 1), (0, 0, 1), told_down=True, landing_seen=False)
 
     def advance(self, start: float, end: float) -> list[Event]:
         """Take the times of the branch's next window. Timers count the data, and not a jump."""

@@ -13,9 +13,10 @@ from har_symbolic.stage import Stage, Symbols
 
 @dataclass(slots=True)
 class ScoredWindow:
-    """Row ``row`` of ``symbols``. Stages refine ``probabilities``, and fill in the last four.
+    """Row ``row`` of ``symbols``. Stages refine ``probabilities``, and fill in the label.
 
     ``places`` is the head's p(placement | class). ``withheld`` classes may not become the label.
+    A ``late`` window comes after ones that it should have preceded.
     """
 
     span: Span
@@ -28,6 +29,7 @@ class ScoredWindow:
     withheld: Sequence[int] = ()
     winner: int | None = None
     group: str = UNCERTAIN
+    late: bool = False
 
     @property
     def best(self) -> int:

@@ -36,7 +36,9 @@ def load_model(model: str | os.PathLike[str]) -> Model:
     require(isinstance(model, str | os.PathLike), f"expected a model's name or path, got {model!r}")
     bundled = bundled_models()
     path = (
-        bundled[model] if isinstance(model, str) and model in bundled else Path(model).expanduser()
+        bundled[model]
+        if isinstance(model, str) and model in bundled
+        else Path(os.path.expanduser(model))  # noqa: PTH111
     )
     require(
         os.path.isfile(path),  # noqa: PTH113  Unlike Path.is_file, it never raises.

@@ -23,13 +23,14 @@ _REMEMBERED = 1000
 class WearerAlarms:
     """One wearer's ``activity/alarms`` and ``activity/acknowledge``."""
 
-    def __init__(self, node: Node, wearer: str, writer: JournalWriter) -> None:
-        self._node, self._writer = node, writer
+    def __init__(
+        self, node: Node, wearer: str, writer: JournalWriter, closed: deque[tuple[str, int]]
+    ) -> None:
+        self._node, self._writer, self._closed = node, writer, closed
         self.open: dict[int, Alarm] = {}
         self.row, self.monitored, self.served = WearerRow(wearer), False, False
         """How the wearer is, and whether this node still watches them."""
         self.said = math.inf  # Nothing is said before the journal has been read.
-        self._closed: deque[int] = deque(maxlen=_REMEMBERED)
         alarms, acknowledge = topics.ALARMS.of(wearer), topics.ACKNOWLEDGE.of(wearer)
         self._publisher: Any = node.create_publisher(alarms.type, alarms.name, alarms.qos)
         self._subscription = node.create_subscription(
@@ -41,9 +42,9 @@ class WearerAlarms:
         before = set(self.open)
         for alarm in alarms:
             if alarm.acknowledged is not None:
-                self._closed.append(alarm.id)
+                self._closed.append((alarm.wearer, alarm.id))
                 self.open.pop(alarm.id, None)
-            elif alarm.id not in self._closed:
+            elif (alarm.wearer, alarm.id) not in self._closed:
                 self.open.setdefault(alarm.id, alarm)
         if set(self.open) != before:
             self.publish()
@@ -72,7 +73,7 @@ class WearerAlarms:
             closed = replace(alarm, acknowledged=time.time(), by="topic")
             self._writer.write(closed, urgent=True)
             self._writer.then(lambda: self.show(closed))
-        elif text not in map(str, self._closed):
+        elif text not in (str(identity) for _, identity in self._closed):
             self._node.get_logger().warning(
                 terminal_text(f"{self.row.wearer} has no open alarm {text!r:.40} to acknowledge"),
                 throttle_duration_sec=1.0,
@@ -85,12 +86,13 @@ class AlarmBoard:
     def __init__(self, node: Node, writer: JournalWriter) -> None:
         self._node, self._writer = node, writer
         self._wearers: dict[str, WearerAlarms] = {}
+        self._closed: deque[tuple[str, int]] = deque(maxlen=_REMEMBERED)
         self._files, self._began, self._looked = 1, time.monotonic(), -math.inf
 
     def of(self, wearer: str) -> WearerAlarms:
         """Return a wearer's alarms, on their topics."""
         if wearer not in self._wearers:
-            self._wearers[wearer] = WearerAlarms(self._node, wearer, self._writer)
+            self._wearers[wearer] = WearerAlarms(self._node, wearer, self._writer, self._closed)
         return self._wearers[wearer]
 
     def tick(self, now: float) -> None:
@@ -104,6 +106,7 @@ class AlarmBoard:
             self._files = writer.files
             for one in self._wearers.values():
                 writer.write(*one.open.values(), *[one.row] * bool(one.row.state), urgent=True)
+                writer.ask(one.row.wearer)
         if now - self._looked > _REPEAT_S:
             self._looked = now
             self._adopt(now)
@@ -122,22 +125,24 @@ class AlarmBoard:
         ours = node.get_fully_qualified_name()
         for alarm, row in self._writer.open:
             one = self._wearers.get(alarm.wearer)
+            if (alarm.wearer, alarm.id) in self._closed:
+                continue  # The journal does not know yet.
             if one and one.served:
                 if one.said < math.inf and alarm.published:
                     one.show(alarm)
                 continue
-            if row.node != ours:
+            if row.node not in (ours, ""):
                 running = running or _node_names(node)
                 sibling = row.node.rpartition("/")[0] == ours.rpartition("/")[0]
                 if row.node in running or not sibling or now - self._began < _DISCOVERY_S:
                     theirs.add(alarm.wearer)
                     continue
             one = self.of(alarm.wearer)
-            one.row = row
+            one.row = row if row.state else one.row
             one.show(alarm)
         for name, one in list(self._wearers.items()):
             finished = not one.open and not 0 <= now - one.said < 2 * _REPEAT_S
-            if not one.served and (finished or name in theirs):
+            if not one.served and (finished or name in theirs) and self._writer.idle:
                 self._wearers.pop(name).destroy()
 
 

@@ -30,6 +30,7 @@ from har_symbolic.ros.messages import (
     encode_marker,
     encode_state,
 )
+from har_symbolic.ros.outbox import ANY_SOURCE
 from har_symbolic.ros.packet_input import PacketWearer
 from har_symbolic.ros.parameters import parameter
 from har_symbolic.ros.roster import JournalSettings, Plan
@@ -92,6 +93,7 @@ class _Classifier(PacketWearer):
         self._alarms.served = True
         self.pipeline = Pipeline(plan.models)
         self._told_fallen: bool | None = None
+        self._seen_walking = False
         self._sequence, self._greeted = -1, False
         self._labelled: dict[str, Moment] = {}
         self._began: Moment | None = None
@@ -133,33 +135,34 @@ class _Classifier(PacketWearer):
     def handle(self, branch: str, packet: Packet) -> None:
         if branch == FALLS:
             self._judge(self._log.inbox.take(packet, time.monotonic()))
-            self._confirm(packet.source)
+            self._greeted, inbox, source = True, self._log.inbox, packet.source
+            seen = inbox.seen().get(source, 0) if source else packet.sequence + 1
+            self._confirm(source or ANY_SOURCE, seen, self._log.stored().get(source, 0))
         else:
             self._push(branch, packet, lost=packet.sequence != self._sequence)
             self._sequence = packet.sequence + 1
 
-    def _judge(self, packets: Iterable[Packet]) -> None:
-        for packet in packets:
+    def _judge(self, packets: Iterable[tuple[Packet, bool]]) -> None:
+        for packet, late in packets:
             with self.refusing(FALLS):
-                self._push(FALLS, packet)
+                self._push(FALLS, packet, late=late)
 
-    def _push(self, branch: str, packet: Packet, lost: bool = False) -> None:
+    def _push(self, branch: str, packet: Packet, lost: bool = False, late: bool = False) -> None:
         spans, symbols = cases_of(packet)
-        results = self.pipeline.push_symbols(branch, spans, symbols, lost)
+        results = self.pipeline.push_symbols(branch, spans, symbols, lost, late)
         now = self._labelled[branch] = self.node.timeouts.now()
         self._began = self._began or now
         # Plain windows show what was checked. With a falls model of format 1 there are none.
-        if "spans" in packet.arrays if self.pipeline.state.falls.alone else branch != FALLS:
+        plain = "spans" in packet.arrays and not late
+        if plain if self.pipeline.state.falls.alone else branch != FALLS:
             self._watched = now
             self._set_monitored(True)
             if FALLS in self.plan.models:
                 self._log.watch(spans, packet.received)
         self._tell(results, packet)
 
-    def _confirm(self, source: int) -> None:
+    def _confirm(self, *numbers: int) -> None:
         """Tell the preprocessing node what has come, once any alarm from it is safe."""
-        self._greeted = self._greeted or bool(source)
-        numbers = source, self._log.inbox.seen().get(source, 0), self._log.stored().get(source, 0)
         self._writer.then(partial(self._receipts.publish, UInt32MultiArray(data=numbers)))
 
     def _set_monitored(self, monitored: bool) -> None:
@@ -180,7 +183,7 @@ class _Classifier(PacketWearer):
         if now - self._said >= _REPEAT_S:
             self._repeat()
             if not self._greeted and FALLS in self.plan.models:
-                self._confirm(0)
+                self._confirm(0, 0, 0)
 
     def halt(self) -> None:
         super().halt()
@@ -192,6 +195,9 @@ class _Classifier(PacketWearer):
     def discharge(self) -> None:
         super().discharge()
         self._alarms.served = False
+
+    def unadvertise(self) -> None:
+        self._writer.then(super().unadvertise)
 
     def _publish(self, prediction: Prediction) -> None:
         self._latest = prediction
@@ -211,6 +217,8 @@ class _Classifier(PacketWearer):
         """Publish labels at once, and the rest when the journal has what concerns a fall."""
         for prediction in results.predictions:
             self._publish(prediction)
+            if prediction.group in ("walking", "running") and not self._seen_walking:
+                self._seen_walking = save = True
         noted = [(event, *self._log.note(event, packet)) for event in results.events]
         urgent = any(event.label == FALL for event in results.events)
         if row := self._log.save(self.pipeline.state, self.plan.name, urgent, save):
@@ -221,7 +229,8 @@ class _Classifier(PacketWearer):
     def _show(self, row: WearerRow) -> None:
         self._alarms.row = row
         # With falls off from the start, say nothing rather than "not fallen".
-        speak = FALLS in self.plan.models or row.fallen or self._told_fallen
+        known = self._log.restored or self._seen_walking  # The unread journal may know better.
+        speak = (FALLS in self.plan.models and known) or row.fallen or self._told_fallen
         if speak and row.fallen != self._told_fallen:
             self._told_fallen = row.fallen
             self._fallen.publish(Bool(data=row.fallen))
@@ -287,6 +296,8 @@ class ClassifierNode(StageNode):
         healths = super().own_health()
         if self.writer.path:
             text = f"{self.writer.problem}. Alarms still go out, but may not outlast a restart"
+            if not self.writer.files:
+                text += ". Earlier ones could not be read, so check on the wearers"
             health = Health(ERROR, text) if self.writer.problem else Health(OK, "ok")
             healths[JOURNAL] = health._replace(values={"path": self.writer.path})
         return healths

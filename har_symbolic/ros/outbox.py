@@ -14,6 +14,8 @@ import numpy as np
 from har_symbolic.errors import HarError
 from har_symbolic.ros.messages import Packet, decode_packet, encode_packet
 
+ANY_SOURCE = 2**32 - 1
+"""In a receipt for one packet that came with no source."""
 _RETRY_S, _SAVE_S, _BURST = 1.0, 0.25, 16
 _MOST_PLAIN, _MOST_CANDIDATES = 64, 256
 
@@ -38,7 +40,7 @@ class Outbox:
     """
 
     def __init__(self, source: int = 0) -> None:
-        self.source, self.seen = source or 1 + secrets.randbelow(2**32 - 1), 0
+        self.source, self.seen = source or 1 + secrets.randbelow(ANY_SOURCE - 1), 0
         self.kept: dict[int, _Kept] = {}
 
     def add(self, packet: Packet, now: float) -> Packet:
@@ -113,6 +115,8 @@ class FallsSender:
 
     def confirm(self, source: int, seen: int, stored: int, now: float) -> list[Packet]:
         """Take a receipt. One with no source comes from a classifier that has just started."""
+        if source == ANY_SOURCE:
+            self.drop(lambda packet: packet.sequence + 1 == seen)
         box = self._boxes.get(source or self.own.source)
         return box.confirm(seen, stored, now) if box else []
 
@@ -121,7 +125,7 @@ class FallsSender:
         return [packet for box in self._boxes.values() for packet in box.due(now)]
 
     def drop(self, unfit: Callable[[Packet], bool]) -> None:
-        """Forget packets that a new model cannot read."""
+        """Forget some packets."""
         for box in self._boxes.values():
             box.kept = {at: one for at, one in box.kept.items() if not unfit(one.packet)}
 

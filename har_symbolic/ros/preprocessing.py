@@ -127,6 +127,15 @@ class _Preprocessor(Wearer):
         self._recent.clear()
         self._falls.save(math.inf)
 
+    def discharge(self) -> None:
+        waiting = len(self._falls.waiting(time.monotonic() - _UNCONFIRMED_S))
+        super().discharge()
+        if waiting:
+            self.node.get_logger().error(
+                f"{self.name} leaves with possible falls that nobody has judged ({waiting}); "
+                "check on the wearer"
+            )
+
     def _converted(self, samples: Floats) -> Floats:
         return samples.take(self._columns, axis=1) * self._factors
 

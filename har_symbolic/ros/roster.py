@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -31,6 +32,10 @@ from har_symbolic.runtime.pipeline import Pipeline
 from har_symbolic.ward.file import Entry, WardFile, parse_ward
 
 _WORDS = ("none", "off", "false", "true")
+_RESERVED = (
+    *("/rosout", "/clock", "/parameter_events", "/transition_event"),
+    *(f"/{one.name.lstrip('/')}" for one in topics.OURS),
+)
 _UNITS = ("accel_unit", "gyro_unit", "scale", "axes")
 _HARMLESS = ("model", "falls", "wearers", "ward", "marker_frame", "journal_days")
 """Settings whose change does not restart a wearer. The models are compared by their ids."""
@@ -108,6 +113,7 @@ class Roster:
     loaded: dict[str, tuple[Model, str]] = field(default_factory=dict)
     earlier: dict[str, tuple[Model, str]] = field(default_factory=dict)
     content: bytes = b""
+    check: Callable[[Any, dict[str, Model]], object] = lambda *_: None
 
     @cached_property
     def common(self) -> Plan:
@@ -146,10 +152,13 @@ class Roster:
             with entry.blame("topic"):
                 topic = self._absolute(values.get("topic", topics.IMU.name), namespace)
                 _take(taken, f"the topic {topic}", entry)
+                require(
+                    not topic.endswith(_RESERVED), f"{topic} is no Imu topic; name the driver's"
+                )
             if (shard := values.get("shard", 1)) != own_shard:
                 self.elsewhere[shard] = namespace
                 continue
-            values |= {"imu_topic": values["topic"]} if "topic" in values else {}
+            values |= {"imu_topic": topic} if "topic" in values else {}
             settings = replace(self.settings, **{key: values[key] for key in known & set(values)})
             with entry.blame("falls"):
                 self._load(settings.falls, load_falls)
@@ -159,6 +168,7 @@ class Roster:
                 )
                 if (ids := tuple(plan.model_ids.values())) not in sound:
                     Pipeline(plan.models, CHANNELS)
+                    self.check(self.settings, plan.models)
                     sound.add(ids)
 
     def _plan(self, namespace: str, name: str, settings: Any) -> Plan:

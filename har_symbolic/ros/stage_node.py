@@ -22,7 +22,7 @@ from har_symbolic.runtime.branches import BRANCHES
 from har_symbolic.ward.file import WardFile
 
 TICK_S = 0.125
-_TICKS_A_HEARTBEAT, _TICKS_A_REPORT = 4, 8
+_TICKS_A_HEARTBEAT, _TICKS_A_REPORT, _TICKS_A_RETRY = 4, 8, 80
 _READY_S = 3.0  # The longest wait for a wearer's stored state.
 _DISCOVERY_S = 10.0
 _LAST_WORDS_S = 1.0  # A discharged wearer's last messages get this long to arrive.
@@ -133,7 +133,8 @@ class StageNode(LifecycleNode):
         self, settings: Any, ward: WardFile | None, loaded: Any, content: bytes | None = None
     ) -> Roster:
         """Check the settings and the ward whole, and change nothing."""
-        roster = Roster(self.get_namespace(), settings, earlier=dict(loaded)).fill(ward, content)
+        roster = Roster(self.get_namespace(), settings, earlier=dict(loaded), check=self.check)
+        roster.fill(ward, content)
         self.check(settings, roster.common.models)
         return roster
 
@@ -153,7 +154,10 @@ class StageNode(LifecycleNode):
             threading.Thread(target=ward.remember, args=[roster.content]).start()
 
     def _look_at_ward(self) -> None:
-        if self._ward and self.roster and self._ward.changed():
+        again = (
+            bool(self._refusal) and self._ticks % _TICKS_A_RETRY == 0
+        )  # A model may be there now.
+        if self._ward and self.roster and self._ward.changed(again):
             try:
                 self._follow(self._plan(self.settings, self._ward, self.roster.loaded), self._ward)
                 self._refusal = ""

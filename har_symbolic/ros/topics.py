@@ -57,3 +57,5 @@ ALARMS = Topic("activity/alarms", DiagnosticArray, 1, latched=True)
 ACKNOWLEDGE = Topic("activity/acknowledge", String, 100)
 MARKER = Topic("activity/marker", Marker, 1)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, 20)
+OURS = [*WINDOWS.values(), *SYMBOLS.values(), WORDS, ICON, RECEIPTS, PROGRESS, DIAGNOSTICS]
+OURS += [ACTIVITY, STATE, EVENTS, FALLEN, ALARMS, ACKNOWLEDGE, MARKER]

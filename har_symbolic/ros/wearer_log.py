@@ -46,6 +46,8 @@ class WearerLog:
             seen, until = inbox.seen(), plain["until"]
         except (ValueError, LookupError, TypeError, AttributeError):
             self.problem = "the journal's state of this wearer is damaged; check on the wearer"
+            if stored.row.fallen and not state.falls.fall:
+                state.falls.assume_down()
             return
         if self._watched is None and not self.inbox.done:
             state.mounting, state.falls = earlier.mounting, earlier.falls
@@ -58,7 +60,9 @@ class WearerLog:
         """Give an event its id, and a fall its alarm. Both wait for ``save``."""
         now = wall = time.time()
         if packet and event.kind == FALL and now - _REPLAYED_S < packet.received < now:
-            wall = packet.received  # Should the commit fail, the same packet gives the same id.
+            wall = (
+                packet.received
+            )  # If the commit fails, this packet will likely give this id again.
         # Ids follow the wall clock, so that they go on rising after a restart with no journal.
         self._last_id = max(self._last_id + 1, round(1e6 * wall))
         self._rows.append(EventRow(self._wearer, self._last_id, now, event))

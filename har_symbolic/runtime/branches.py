@@ -127,7 +127,9 @@ class Falls(Branch):
         self._end = math.inf
 
     def push(self, window: ScoredWindow, results: Results) -> None:
-        if self.model.stands_alone:
+        if window.late and not window.probabilities:
+            return
+        if self.model.stands_alone and not window.late:
             results.events.extend(self._state.falls.advance(*window.span[:2]))
         results.events.extend(self._judge(window) if window.probabilities else self._watch(window))
 
@@ -170,7 +172,8 @@ class Falls(Branch):
         start, end, _ = window.span
         time = start + min(max(window.value("impact_s"), 0.0), end - start)
         before, after = window.vector("before"), window.vector("after")
-        events = self._state.falls.impact(start, Event(time, FALL, FALL, details), before, after)
+        watch, fall = self._state.falls, (Event(time, FALL, FALL, details), before, after)
+        events = watch.late_impact(*fall) if window.late else watch.impact(start, *fall)
         self.alarms += bool(events)
         return events
 

@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -102,8 +102,11 @@ class Journal:
                     for statement in _SCHEMA if self._check() else ():
                         self._db.execute(statement)
 
-    def close(self) -> None:
-        """End the connection."""
+    def close(self, moved: bool = False) -> None:
+        """End the connection. A file that was ``moved`` first gets what is still in its log."""
+        with suppress(sqlite3.Error):
+            if moved:
+                self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         self._db.close()
 
     def write(self, rows: Iterable[Row], durable: bool = True) -> None:
@@ -116,7 +119,7 @@ class Journal:
                 elif isinstance(row, WearerRow):
                     self._db.execute(_PUT_WEARER, row)
                 else:
-                    time, kind, label, details = astuple(row.event)
+                    time, kind, label, details = vars(row.event).values()
                     self._db.execute(
                         "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)",
                         (*row[:3], time, kind, label, json.dumps(details)),

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from har_symbolic.runtime.journal import EventRow, Journal, Row, UnusableJournal
 PATIENCE_S = 0.5
 """The longest that an alarm waits for its commit."""
 _PERIOD_S, _STUCK_S, _PRUNE_S = 0.5, 5.0, 3600.0
+_SETTLE_S = 3.0  # Deleting old rows would slow the start.
 _MOST_EVENTS = 20_000  # They wait in memory while the journal fails. Alarms have no limit.
 
 
@@ -49,7 +50,7 @@ class JournalWriter:
         self._inode, self._refused = 0, (-1, 0, 0)
         self._followed: set[tuple[str, int]] = set()
         self._pruning: list[str] = []
-        self._pruned = (-math.inf, keep_days)
+        self._began, self._pruned = time.monotonic(), (-math.inf, keep_days)
         self._lock, self._wake, self._closing = threading.Lock(), threading.Event(), False
         self._thread = threading.Thread(target=self._run, name="journal", daemon=True)
         if path:
@@ -58,11 +59,18 @@ class JournalWriter:
     @property
     def problem(self) -> str:
         """Why rows do not reach the file, if they do not."""
-        now = time.monotonic()
-        late = self.committed < self._urgent and now > self._deadline
-        if self.path and not self._failure and (late or now - self._alive > _STUCK_S):
+        stuck = self.path and time.monotonic() - self._alive > _STUCK_S
+        if not self._failure and (self._is_late() or stuck):
             return f"the journal {self.path} does not answer; check its disk, and what locks it"
         return self._failure
+
+    @property
+    def idle(self) -> bool:
+        """Whether no action waits."""
+        return not self._actions
+
+    def _is_late(self) -> bool:
+        return self.committed < self._urgent and time.monotonic() > self._deadline
 
     def write(self, *rows: Row, urgent: bool = False) -> int:
         """Queue rows for one commit, and return its number. Actions wait for an urgent one."""
@@ -101,7 +109,7 @@ class JournalWriter:
     def act(self, wait: bool = False) -> None:
         """Do the actions that are due, in the caller's thread. With ``wait``, do them all."""
         while self._actions:
-            if self._actions[0][0] <= self.committed or self.problem:
+            if self._actions[0][0] <= self.committed or self._failure or self._is_late():
                 self._actions.popleft()[1]()
             elif wait:
                 time.sleep(0.005)
@@ -138,21 +146,40 @@ class JournalWriter:
             return status.st_ino, status.st_size, status.st_mtime_ns
         return 0, 0, 0
 
-    def _disconnect(self) -> None:
+    def _disconnect(self, moved: bool = False) -> None:
         if self._journal:
-            self._journal.close()
+            self._journal.close(moved)
         self._journal = None
 
     def _step(self) -> None:
         if (version := self._version()) == self._refused:
             raise HarError(self._failure)
         if self._journal is None or version[0] != self._inode:  # It may have been moved away.
-            self._disconnect()
-            self._journal = Journal(Path(self.path or ""), "rwc", wait_s=1.0)
+            self._disconnect(moved=True)
+            self._journal = self._connect(Path(self.path or ""))
             self._inode, self.files = self._version()[0], self.files + 1
         journal = self._journal
-        self._commit(journal)
-        self._read(journal)
+        try:
+            self._commit(journal)
+        finally:  # A file that is locked or full can still be read.
+            asked = self._read(journal)
+        if asked:
+            journal.claim(asked, self._node)
+            self._pruning += asked
+            with self._lock:
+                del self._asked[: len(asked)]
+        if time.monotonic() - self._began > _SETTLE_S:
+            self._prune(journal)
+
+    def _connect(self, path: Path) -> Journal:
+        try:
+            return Journal(path, "rwc", wait_s=1.0)
+        except HarError:
+            with suppress(HarError), closing(Journal(path, "ro", wait_s=0.0)) as readable:
+                self._read(readable)
+            raise
+
+    def _prune(self, journal: Journal) -> None:
         if self._pruned[1] != self.keep_days or time.monotonic() - self._pruned[0] > _PRUNE_S:
             self._pruned = time.monotonic(), self.keep_days
             self._pruning = [row.wearer for row in journal.wearers("node = ?", self._node)]
@@ -173,14 +200,14 @@ class JournalWriter:
             self._events = deque((e for e in self._events if id(e) not in sent), _MOST_EVENTS)
             self.committed = number
 
-    def _read(self, journal: Journal) -> None:
+    def _read(self, journal: Journal) -> list[str]:
         alarms = list(journal.alarms("acknowledged IS NULL"))
         asked = self._asked[:]
         wanted = {*asked, *(alarm.wearer for alarm in alarms)}
         rows = {
             name: (journal.wearers("wearer = ?", name) or [WearerRow(name)])[0] for name in wanted
         }
-        for name in asked:  # Before the claim, which a lock or a full disk would stop.
+        for name in asked:
             last_id = max(
                 (row.id for row in journal.events("wearer = ?", name, newest=1)), default=0
             )
@@ -191,8 +218,4 @@ class JournalWriter:
         for key in self._followed - still:
             self.closed.extend(journal.alarms("wearer = ? AND id = ?", *key))
         self._followed = still
-        if asked:
-            journal.claim(asked, self._node)
-            self._pruning += asked
-            with self._lock:
-                del self._asked[: len(asked)]
+        return asked

@@ -79,7 +79,12 @@ class Pipeline:
         return results
 
     def push_symbols(
-        self, name: str, spans: Sequence[Span], symbols: Symbols, after_loss: bool = False
+        self,
+        name: str,
+        spans: Sequence[Span],
+        symbols: Symbols,
+        after_loss: bool = False,
+        late: bool = False,
     ) -> Results:
         """Take the symbols of one branch's next windows. If they are refused, nothing changes."""
         results, branch = Results([], []), self.branches[name]
@@ -87,6 +92,7 @@ class Pipeline:
         if after_loss:
             branch.close(results)
         for window in windows:
+            window.late = late
             branch.push(window, results)
         return results
 

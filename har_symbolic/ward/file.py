@@ -1,6 +1,7 @@
 """The ward file: its YAML, with the line of every value, and when it changes."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -54,6 +55,9 @@ def parse_ward(content: bytes) -> list[Entry]:
         marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
         begun = f", {error.context} from line {marks[-1]}" if error.context else ""
         raise HarError(f"line {marks[0]}: {error.problem}{begun}; correct the YAML") from error
+    except (ValueError, OverflowError) as error:  # PyYAML gives no line for this.
+        line = text.count("\n", 0, max(text.find("\\U"), 0)) + 1
+        raise HarError(f"line {line}: an escape names no character; correct it") from error
     except RecursionError as error:
         raise HarError(f"line 1: it is nested too deeply; {_SHAPE}") from error
     require(root is not None, f"line 1: it is empty; {_SHAPE}, or write wearers: [] for nobody")
@@ -92,15 +96,15 @@ class WardFile:
     """Notices edits, and keeps the last good version for a node that starts during a bad one."""
 
     def __init__(self, path: str, reader: str) -> None:
-        self.path = Path(path).expanduser().absolute()
+        self.path = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111  It never raises.
         digest = hashlib.sha256(f"{reader} {self.path}".encode()).hexdigest()[:16]
         self._copy = home_folder() / f"ward-{digest}.yaml"
         self._seen = self._read = self._version()
 
-    def changed(self) -> bool:
+    def changed(self, again: bool = False) -> bool:
         """Whether there is an edit that has stood still since the last call, and so is whole."""
         before, self._seen = self._seen, self._version()
-        return self._seen == before != self._read
+        return self._seen == before and (again or before != self._read)
 
     def read(self) -> bytes:
         """Return the file as it is now."""
@@ -129,7 +133,7 @@ class WardFile:
                     file.write(content)
 
     def _version(self) -> tuple[int, ...]:
-        with suppress(OSError):
+        with suppress(OSError, ValueError):
             status = self.path.stat()
             return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
         return ()

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from har_symbolic import HarError, load_model
+from har_symbolic import Event, HarError, load_model
 from har_symbolic.activity.falls import Observation
 from har_symbolic.activity.meanings import meaning_by_name
 from har_symbolic.preprocessing.frontend import Span
@@ -75,6 +75,13 @@ def test_further_peaks_and_rolling_on_the_floor_are_the_same_fall(down):
 def test_much_later_a_fall_from_the_landing_posture_is_a_new_one(down):
     """Someone who was lifted into a bed still counts as down, and may fall out of it."""
     assert [event.time for event in hit(down, 4000, before=FLAT, after=SIDE)] == [4000]
+
+
+def test_a_span_that_comes_late_repeats_no_fall_and_hides_none(down):
+    watch = down.state.falls
+    again, other = (Event(time, "fall", "fall") for time in (10.5, 2.0))
+    assert [watch.late_impact(one, UP, FLAT) for one in (again, other, other)] == [[], [other], []]
+    assert hit(down, 11) == [] and watch.fall.time == 10
 
 
 def test_falling_again_while_getting_up_is_a_new_fall(down):

@@ -187,3 +187,20 @@ def test_with_no_journal_nothing_is_written(rig, ros_home):
     rig.until(lambda: alarms[-1] == [])
     assert [one[0] for one in events] == sorted({one[0] for one in events})
     assert not (ros_home / "har_symbolic").exists()
+
+
+def test_a_wearer_stays_down_when_their_state_is_damaged_or_the_file_is_moved(rig, tmp_path):
+    writer = rig.pipeline()["classifier"].writer
+    fallen, path = rig.fallen(), journal_path("auto")
+    play(rig, 0, 30)
+    rig.until(lambda: fallen[-1:] == [True])
+    path.rename(tmp_path / "moved.db")
+    rig.until(lambda: writer.files == 2 and writer.open and writer.open[0][1].node)
+    with closing(Journal(tmp_path / "moved.db")) as moved:
+        assert len(list(moved.alarms())) == 1
+    assert rig.transition("classifier", "deactivate") and rig.transition("classifier", "cleanup")
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        db.execute("UPDATE wearers SET state = '{'")
+    assert rig.transition("classifier", "configure") and rig.transition("classifier", "activate")
+    rig.until(lambda: len(fallen) > 2)
+    assert fallen == [False, True, True]

@@ -1,6 +1,7 @@
 """The outbox and the inbox, over a link that loses, repeats and reorders."""
 
 import copy
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import given
@@ -23,7 +24,7 @@ def drain(outbox, inbox, now):
     while flight:
         passed += inbox.take(decode_packet(encode_packet(flight.pop(0))), 0.0)
         flight += outbox.confirm(inbox.seen().get(outbox.source, 0), 0, now)
-    return [one.sequence for one in passed]
+    return [one.sequence for one, _ in passed]
 
 
 @given(st.lists(st.sampled_from(["send", "lose", "repeat", "commit", "crash"]), max_size=60))
@@ -35,7 +36,7 @@ def test_each_packet_is_committed_once_and_in_order(steps):
             sent.append(outbox.add(packet(len(sent)), 0.0))
         if step in ("send", "repeat") and sent:
             one = sent[-1 if step == "send" else len(sent) // 2]
-            passed += [each.sequence for each in inbox.take(one, 0.0)]
+            passed += [each.sequence for each, _ in inbox.take(one, 0.0)]
         elif step == "commit":
             stored, seen = copy.deepcopy((passed, inbox.done)), inbox.seen().get(outbox.source, 0)
             outbox.confirm(seen, seen, 0.0)
@@ -56,6 +57,13 @@ def test_a_packet_does_not_wait_for_ever_and_the_one_before_it_still_counts():
     outbox, inbox = Outbox(), Inbox()
     first, second, third = (outbox.add(packet(sequence), 0.0) for sequence in range(3))
     assert list(inbox.take(second, 0.0)) == list(inbox.release(HOLD_S / 2)) == []
-    assert list(inbox.release(2 * HOLD_S)) == [second]
+    assert list(inbox.release(2 * HOLD_S)) == [(second, False)]
     late = [one for each in (third, second, first, first) for one in inbox.take(each, 2 * HOLD_S)]
-    assert late == [third, first] and inbox.seen() == {outbox.source: 3}
+    assert late == [(third, False), (first, True)] and inbox.seen() == {outbox.source: 3}
+
+
+def test_an_earlier_process_s_packet_is_late_and_one_with_no_source_passes_once():
+    inbox, old = Inbox(), Outbox().add(packet(0, 30.0), 0.0)
+    new, bare = Outbox().add(replace(packet(0), received=9.0), 0.0), packet(7, 30.0)
+    taken = [late for one in (new, old, bare, bare) for _, late in inbox.take(one, 0.0)]
+    assert taken == [False, True, False]

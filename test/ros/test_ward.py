@@ -1,6 +1,8 @@
 """A ward that is edited while it runs."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from itertools import pairwise
 
 import pytest
@@ -12,6 +14,7 @@ from har_symbolic.ros import topics
 from har_symbolic.ros.classifier import ClassifierSettings
 from har_symbolic.ros.messages import ERROR, OK, values_of
 from har_symbolic.ros.roster import Roster
+from har_symbolic.runtime.journal import journal_path
 from har_symbolic.ward.file import WardFile
 
 from test.rig import STAGES, known
@@ -64,6 +67,8 @@ def test_a_wearer_stays_in_their_shard_whoever_and_whatever_is_added(ward):
     [
         ("a", "the wearer in line 2 has the namespace /a too"),
         ("b, topic: /a/imu/data_raw", "has the topic /a/imu/data_raw too"),
+        ("b, topic: har/window/", "is no Imu topic"),
+        ('b, name: "\\U00110000"', "names no character"),
         ("bed 1", "use letters, digits"),
         ("b, placement: pocket", "placement must be one of"),
         ("b, accel_unit: furlongs, shard: 2", "accel_unit must be"),
@@ -156,3 +161,22 @@ def test_a_wearer_who_moves_to_another_shard_takes_the_alarm_along(rig, ward):
     count = len(alarms)
     rig.until(lambda: len(alarms) > count)
     assert {(one.id, one.state) for (one,) in alarms} == {(alarm.id, "down")}
+
+
+def test_a_locked_journal_neither_reopens_an_alarm_nor_stands_a_wearer_up(rig, ward):
+    write(ward, "a")
+    classifier = rig.pipeline(ward=str(ward))["classifier"]
+    alarms, fallen = rig.alarms("a"), rig.fallen("a")
+    rig.send(FALL.times, FALL.samples, "a")
+    (alarm,) = rig.until(lambda: alarms and alarms[-1])
+    rig.until(lambda: classifier.writer.committed == classifier.writer.written)
+    with closing(sqlite3.connect(journal_path("auto"), isolation_level=None)) as rival:
+        rival.execute("BEGIN EXCLUSIVE")
+        write(ward, "b")
+        rig.until(lambda: classifier.wearers[0].name.endswith("b"))
+        rig.acknowledge(alarm.id, "a")
+        rig.until(lambda: not alarms[-1] and not rig.probe.count_publishers("a/activity/alarms"))
+        del alarms[:], fallen[:]
+        write(ward, "a")
+        rig.until(lambda: alarms and fallen)
+    assert (fallen, any(alarms)) == ([True], False)
