@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from har_symbolic import Recording, load_model, recognize
+from har_symbolic import Recognizer, Recording, load_model
 from har_symbolic.io.datasets import read_dataset
 from har_symbolic.runtime.journal import Journal, journal_path
 
@@ -177,11 +177,11 @@ class Bed:
                 self.acknowledged.add(alarm.id)
                 self._acknowledge.publish(String(data=str(alarm.id)))
 
-    def reached(self, impact, faults):
+    def reached(self, impact, decided, faults):
         """Whether one preprocessing node had the samples around an impact, and time to send."""
         for kind, began, ended in faults:
             back = min((start for start, at in self.windows if at > ended), default=math.inf)
-            if kind == "kills" and began - 3 < impact < back + 2:
+            if kind == "kills" and began < decided + 1 and impact < back + 2:
                 return False
         return True
 
@@ -219,6 +219,16 @@ def run(recordings, rng, counts):
     return beds, victims
 
 
+def offline_falls(recording, models):
+    """Return each fall's time, and the time of the samples with which it was decided."""
+    recognizer, falls = Recognizer(models[0], recording.channels, falls=models[1]), {}
+    for first in range(0, len(recording.times), 10):
+        times = recording.times[first : first + 10]
+        recognizer.push(times, recording.samples[first : first + 10])
+        falls |= {e.time: times[-1] for e in recognizer.take_events() if e.kind == "fall"}
+    return falls
+
+
 def all_back(impact, faults):
     """Return the end of the chain of faults that delays an impact. A start takes some seconds."""
     clear = impact
@@ -235,13 +245,13 @@ def score(beds, victims):
     with closing(Journal(journal_path("auto"))) as journal:
         stored = {(alarm.wearer, alarm.id): alarm for alarm in journal.alarms()}
     for wearer, bed in zip(WEARERS, beds, strict=True):
-        falls = [e.time for e in recognize(bed.recording, *models).events if e.kind == "fall"]
+        falls = offline_falls(bed.recording, models)
         near = defaultdict(list)
         for impact, delay_s in bed.alarms.values():
             fall = min(falls, key=lambda fall, impact=impact: abs(fall - impact))
             near[fall if abs(fall - impact) < SAME_S else None].append(delay_s)
         for fall in falls:
-            reached = bed.reached(fall, victims[0].faults)
+            reached = bed.reached(fall, falls[fall], victims[0].faults)
             counts.update(["offline"] + ["reached"] * reached + ["doubled"] * (len(near[fall]) > 1))
             if not near[fall]:
                 counts["lost" if reached else "unseen"] += 1
