@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from har_symbolic.activity.results import UNCERTAIN
+from har_symbolic.activity.results import UNCERTAIN, Event
 from har_symbolic.activity.state import WearerState
 from har_symbolic.arrays import Floats
 from har_symbolic.preprocessing.frontend import Span
@@ -16,7 +16,8 @@ class ScoredWindow:
     """Row ``row`` of ``symbols``. Stages refine ``probabilities``, and fill in the label.
 
     ``places`` is the head's p(placement | class). ``withheld`` classes may not become the label.
-    A ``late`` window comes after ones that it should have preceded.
+    A ``late`` window comes after ones that it should have preceded. ``events`` are what a stage
+    found by the time of this window.
     """
 
     span: Span
@@ -30,6 +31,7 @@ class ScoredWindow:
     winner: int | None = None
     group: str = UNCERTAIN
     late: bool = False
+    events: Sequence[Event] = ()
 
     @property
     def best(self) -> int:

@@ -104,6 +104,7 @@ class _Activities(Branch):
                 window.placement if self._state.placement == AUTO else self._state.placement,
             )
             results.predictions.append(prediction)
+            results.events.extend(window.events)
             results.events.extend(self._bouts.push(prediction))
             if "gravity" in window.symbols:
                 gravity, motion = window.vector("gravity"), window.value("motion")
