@@ -32,6 +32,28 @@ def trial_bouts(recording: Recording, label: str) -> Recording:
     return replace(recording, bouts=tuple(sorted(found, key=lambda bout: bout.start)))
 
 
+def there_and_back(recording: Recording, labels: tuple[str, str]) -> Recording:
+    """Cut a trial into a movement and its reverse. If it is not clearly so, it gets no bouts."""
+    times, width = recording.times, round(0.4 / np.diff(recording.times).mean())
+    smooth = uniform_filter1d(recording.samples[:, :3], width, axis=0)
+    smooth = uniform_filter1d(smooth, width, axis=0)
+    effort = np.maximum(np.linalg.norm(np.gradient(smooth, axis=0), axis=1) * width - 0.25, 0)
+    mass, moment = np.cumsum(effort) + 1e-9, np.cumsum(effort * (times - times[0]))
+    # Otsu's threshold, on time: the cut that best parts the effort in two.
+    apart = (moment[-1] * mass / mass[-1] - moment) ** 2 / (mass * (mass[-1] - mass) + 1e-9)
+    cut = mass[apart.argmax()]
+    marks = np.interp([0.04, 0.96, 1.04, 1.96], [0, 1, 2], [0, cut, mass[-1]])
+    a, b, c, d = np.interp(marks, mass, times).tolist()
+    clear = (
+        np.linalg.norm(smooth[width] - smooth[-width]) < 4
+        and 0.25 < cut / mass[-1] < 0.75
+        and c - b > 0.3
+        and all(0.7 < length < 5 for length in (b - a, d - c))
+    )
+    bouts = Bout(a, b, labels[0]), Bout(c, d, labels[1])
+    return replace(recording, bouts=bouts if clear else ())
+
+
 def deviation(recording: Recording) -> Floats:
     """Return the acceleration's standard deviation in the second around each sample."""
     second, axes = round(1 / np.diff(recording.times).mean()), recording.samples[:, :3]

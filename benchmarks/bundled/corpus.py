@@ -47,10 +47,15 @@ def _whole(recording: Recording) -> Recording:
     return replace(recording, bouts=bouts)
 
 
-def _trial(recording: Recording) -> Recording:
+def has_true_scale(recording: Recording) -> bool:
+    """Whether gravity has its size. Some of UMAFall's tags had another range."""
     resting = recording.samples[deviation(recording) < 0.5, :3]
     scale = np.linalg.norm(resting, axis=1).mean() / GRAVITY if len(resting) else 1.0
-    label = _label(recording) if abs(scale - 1) < 0.15 else ""  # Some tags had another range.
+    return abs(scale - 1) < 0.15
+
+
+def _trial(recording: Recording) -> Recording:
+    label = _label(recording) if has_true_scale(recording) else ""
     return trial_bouts(recording, label) if label else replace(recording, bouts=())
 
 

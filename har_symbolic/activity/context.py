@@ -10,9 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from har_symbolic.activity.meanings import GAITS, NOT_WORN, POSTURES, STILL
-from har_symbolic.activity.posture_filter import PostureFilter, PostureModel
+from har_symbolic.activity.posture_filter import PostureFilter, PostureModel, is_steady
+from har_symbolic.activity.results import Event
 from har_symbolic.activity.state import Mounting, WearerState
 from har_symbolic.activity.transition import block_means
+from har_symbolic.activity.transition_detector import TransitionDetector, TransitionFinder
 from har_symbolic.activity.window import ScoredWindow, StageState, WindowStage
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
@@ -34,7 +36,8 @@ class Context(WindowStage):
     goes on in the next window, and ``fidget_odds`` weighs a movement that leaves the tilt as it
     was. With no known vertical, a posture needs the share ``least_unaided``. About
     ``unworn_windows`` must agree that a device is not worn. All survives a gap of ``memory_s``.
-    Postures that this very wearer ``taught`` the model are not withheld.
+    Postures that this very wearer ``taught`` the model are not withheld. ``transitions``
+    gives events, which also inform the posture.
     """
 
     kind = "context"
@@ -49,6 +52,7 @@ class Context(WindowStage):
     unworn_windows: float = 12.0
     memory_s: float = 60.0
     taught: tuple[str, ...] = ()
+    transitions: TransitionDetector | None = field(default=None, metadata={"since": 2})
 
     def check(self) -> None:
         shares = self.placement_rate, self.rest_weight, self.persistence, self.fidget_odds
@@ -81,6 +85,7 @@ class _ContextState(StageState):
         self._any_movement = (1 - stage.persistence) / max(1.0, self._moving.sum())
         self._before, self._rested = 0 * self._gait, False
         self._filter: PostureFilter | None = None
+        self._finder = TransitionFinder(stage.transitions) if stage.transitions else None
 
     def push(self, window: ScoredWindow) -> list[ScoredWindow]:
         until, end = self._wearer.mounting.until, window.span.end
@@ -90,7 +95,10 @@ class _ContextState(StageState):
             self._filter = PostureFilter(self._stage.postures, self._wearer.mounting)
         joint = self._persist(self._place(window))
         if "blocks" in window.symbols and math.hypot(*window.vector("gravity")) > _TINY:
-            if (joint @ self._gait).sum() > 0.7 and window.value("motion") > 0.3:
+            gait = (joint @ self._gait).sum() > 0.7 and window.value("motion") > 0.3
+            if self._finder:
+                self._find(window, gait, self._finder, self._filter)
+            if gait:
                 self._filter.see_gait(window)
                 self._wearer.mounting.unworn = 0.0
             else:
@@ -100,6 +108,19 @@ class _ContextState(StageState):
         self._rested, window.probabilities = shares @ self._moving < 0.5, shares.tolist()
         self._wearer.mounting.until = end
         return [window]
+
+    def last_events(self) -> Sequence[Event]:
+        return [found.event for found in self._finder.close()] if self._finder else ()
+
+    def _find(
+        self, window: ScoredWindow, gait: bool, finder: TransitionFinder, postures: PostureFilter
+    ) -> None:
+        blocks, chosen = window.symbols["blocks"][window.row], self._wearer.placement
+        eventful = postures.turn_deg(window) > 8 if gait else not is_steady(blocks)
+        placement = window.placement if chosen == AUTO else chosen
+        for found in finder.push(window, eventful, placement, self._wearer.mounting.vertical):
+            window.events = [*window.events, found.event]
+            postures.see_transition(window, found)
 
     def _place(self, window: ScoredWindow) -> Floats:
         """Weigh the placements by the user's choice, or by what earlier windows showed."""

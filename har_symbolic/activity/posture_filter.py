@@ -11,6 +11,7 @@ import numpy as np
 
 from har_symbolic.activity.state import Mounting
 from har_symbolic.activity.transition import BLOCKS, rise_m
+from har_symbolic.activity.transition_detector import Transition
 from har_symbolic.activity.window import ScoredWindow
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import require
@@ -20,6 +21,12 @@ from har_symbolic.stage import Stage
 _SHAPE = len(PLACEMENTS), 3
 _LONGEST_BLOCKS = 6 * BLOCKS
 _TRUSTED = 2.0  # the support at which the vertical counts fully
+_FOLLOWS = {  # The odds of standing, sitting and lying after each transition.
+    "sit_down": (0.05, 1.0, 0.3),
+    "stand_up": (1.0, 0.05, 0.05),
+    "lie_down": (0.05, 0.05, 1.0),
+    "get_up": (1.0, 1.0, 0.05),
+}
 Table = tuple[tuple[float, ...], ...]
 
 
@@ -92,6 +99,17 @@ class PostureFilter:
         mounting.direction, mounting.postures = direction, [[0.96, 0.02, 0.02]] * len(PLACEMENTS)
         self._blocks, self._count = window.symbols["blocks"][window.row], 0
 
+    def see_transition(self, window: ScoredWindow, transition: Transition) -> None:
+        """A transition is known some seconds late, so it counts only if the tilt has stayed."""
+        mounting, (event, before, after) = self._mounting, transition
+        upright = {"sit_down": before, "stand_up": after}.get(event.label)
+        if upright and mounting.support <= _TRUSTED:
+            mounting.vertical, mounting.support = upright, _TRUSTED
+        if mounting.postures and _degrees(_unit(window.vector("gravity")), after) < 15:
+            odds = _FOLLOWS[event.label]
+            mounting.postures = _rows((np.array(mounting.postures) + 0.1) * odds).tolist()
+            self._prior = _rows((_rows(self._prior) + 0.1) * odds)
+
     def turn_deg(self, window: ScoredWindow) -> float:
         """Return the angle from where gravity was last steady."""
         direction = _unit(window.vector("gravity"))
@@ -102,7 +120,7 @@ class PostureFilter:
         model, mounting = self._model, self._mounting
         direction, blocks = _unit(window.vector("gravity")), window.symbols["blocks"][window.row]
         turn, trust = self.turn_deg(window), min(1.0, mounting.support / _TRUSTED)
-        steady, moves = _is_steady(blocks), None
+        steady, moves = is_steady(blocks), None
         if not (steady and self._count and turn < 8):
             moves = self._moves(window, turn, 1 - trust)
             self._prior, self._opinions, self._count = moves.sum(axis=1), np.zeros(_SHAPE), 0
@@ -152,7 +170,8 @@ class PostureFilter:
         return np.exp(-0.5 * ((value - mean) / spread) ** 2) * (wide / spread) + self._model.stray
 
 
-def _is_steady(blocks: Floats) -> bool:
+def is_steady(blocks: Floats) -> bool:
+    """Whether a window's blocks show neither a turn nor much movement."""
     first, second = (np.add.reduce(blocks.reshape(2, -1, 3), axis=1) * (2 / BLOCKS)).tolist()
     level = sum((a + b) ** 2 for a, b in zip(first, second, strict=True)) / 4
     return math.dist(first, second) < 0.35 and np.vdot(blocks, blocks) / BLOCKS - level < 0.7**2

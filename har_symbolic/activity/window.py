@@ -62,6 +62,10 @@ class StageState(ABC):
         """Settle the windows that still wait."""
         return []
 
+    def last_events(self) -> Sequence[Event]:
+        """Return what only the end of the stream decides. No window is left to carry it."""
+        return ()
+
 
 @dataclass(frozen=True, eq=False)
 class WindowStage(Stage, ABC):

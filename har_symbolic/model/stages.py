@@ -1,6 +1,6 @@
 """Every stage that a model file may hold. Loading calls no other class."""
 
-from har_symbolic.activity import context, posture, vote
+from har_symbolic.activity import context, posture, transition_detector, vote
 from har_symbolic.classifiers.heads import bag_of_words as bag_heads
 from har_symbolic.classifiers.heads import (
     counts,
@@ -31,7 +31,7 @@ from har_symbolic.symbolic import (
 )
 
 _MODULES = (
-    *(model, class_means, display_words, context, posture, vote),
+    *(model, class_means, display_words, context, posture, transition_detector, vote),
     *(frontend, filters, windows, cycles, impacts, fall_spans),
     *(bag_of_words, cycle_words, dilated, fusion, icons, impact, passthrough),
     *(fall_features, sax, scrts, sfa, sliding),
