@@ -12,17 +12,17 @@ def _cycles(recipe: Recipe) -> Cycles:
     return Cycles(limit // 3, limit)
 
 
-def _unfiltered(window_s: float) -> Recipe:
-    return Recipe(window_s=window_s, median=1, lowpass_hz=0.0)
+def _unfiltered(window_s: float, min_confidence: float = 0.5) -> Recipe:
+    return Recipe(window_s=window_s, median=1, lowpass_hz=0.0, min_confidence=min_confidence)
 
 
-def _abid(name: str, summary: str, estimator: str) -> Method:
+def _abid(name: str, summary: str, estimator: str, min_confidence: float = 0.5) -> Method:
     return Method(
         name=name,
         summary=summary,
         paper="Abid et al., 2021",
         estimator=f"har_symbolic.classifiers:{estimator}",
-        recipe=_unfiltered(1.0),
+        recipe=_unfiltered(1.0, min_confidence),
         prefers=ACCELEROMETER,
     )
 
@@ -33,7 +33,8 @@ METHODS = (
         summary="One SAX word a movement cycle; the nearest class template; a centred vote",
         paper="Cenedese et al., 2016",
         estimator="har_symbolic.classifiers:CycleTemplateClassifier",
-        recipe=Recipe(window_s=1.8, vote=5, centred=True),
+        # One template a class is seldom sure, so only unfamiliar cycles should go unnamed.
+        recipe=Recipe(window_s=1.8, vote=5, centred=True, min_confidence=0.15),
         segmenter=_cycles,
         prefers=ACCELEROMETER,
     ),
@@ -42,7 +43,7 @@ METHODS = (
         summary="How the magnitude moves among states; one small network a class",
         paper="García-Pavioni and López, 2023",
         estimator="har_symbolic.classifiers:SCRTSClassifier",
-        recipe=_unfiltered(5.0),
+        recipe=_unfiltered(5.0, min_confidence=0.25),
         prefers=ACCELEROMETER,
     ),
     _abid(
@@ -59,8 +60,14 @@ METHODS = (
         "lda-knn",
         "Linear discriminants of each channel; nearest neighbours",
         "LDAKNNClassifier",
+        min_confidence=0.25,
     ),
-    _abid("cnn", "A small convolutional network for each channel", "CNNClassifier"),
+    _abid(
+        "cnn",
+        "A small convolutional network for each channel",
+        "CNNClassifier",
+        min_confidence=0.25,
+    ),
     Method(
         name="baseline",
         summary="Time, FFT or wavelet features for a classic classifier; cannot be saved",
