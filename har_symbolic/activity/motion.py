@@ -1,10 +1,11 @@
-"""Plain values that travel beside a window's symbols: posture, vigour and cadence."""
+"""Plain values that travel beside a window's symbols: posture, vigour, cadence and the trace."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
 
+from har_symbolic.activity.rhythm import TRACE_HZ
 from har_symbolic.arrays import Array, Floats
 
 STEPS_HZ = np.arange(20, 91) / 25
@@ -38,6 +39,21 @@ def describe_motion(acceleration: Floats, rate_hz: float) -> dict[str, Array]:
         if variance >= _MOVING**2:
             cadence_hz[row] = _cadence(signal[-_LONGEST:], variance, rate_hz)
     return {"gravity": gravity, "motion": motion, "swing": swing, "cadence_hz": cadence_hz}
+
+
+def trace_of(acceleration: Floats, rate_hz: float) -> Array:
+    """Shorten (cases, 3, time) to (cases, n, 4) means of the axes and of the magnitude."""
+    magnitude = np.sqrt(np.add.reduce(acceleration * acceleration, axis=1, keepdims=True))
+    edges, sizes = _blocks(acceleration.shape[2], rate_hz)
+    sums = np.add.reduceat(np.concatenate([acceleration, magnitude], axis=1), edges, axis=2)
+    return (sums / sizes).astype(np.float32).transpose(0, 2, 1)
+
+
+@lru_cache(maxsize=256)
+def _blocks(length: int, rate_hz: float) -> tuple[Array, Array]:
+    count = min(length, math.ceil(length * TRACE_HZ / rate_hz))
+    edges = np.arange(count + 1) * length // count
+    return edges[:-1], np.diff(edges)
 
 
 def _cadence(bounce: Floats, variance: float, rate_hz: float) -> float:

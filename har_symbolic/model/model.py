@@ -8,7 +8,7 @@ import numpy as np
 
 from har_symbolic.activity.falls import DIRECTIONS, FALL
 from har_symbolic.activity.meanings import MEANINGS, meaning_by_name
-from har_symbolic.activity.motion import describe_motion
+from har_symbolic.activity.motion import describe_motion, trace_of
 from har_symbolic.activity.results import UNCERTAIN, UNKNOWN
 from har_symbolic.activity.transition import BLOCKS
 from har_symbolic.activity.vote import Damping, MajorityVote
@@ -161,7 +161,8 @@ class Model(Stage):
             return symbols
         acceleration = windows[:, self._accelerometer]
         more = self.posture.describe(acceleration) if self.posture else {}
-        return {**symbols, **describe_motion(acceleration, self.rate_hz), **more}
+        motion = describe_motion(acceleration, self.rate_hz)
+        return {**symbols, **motion, "trace": trace_of(acceleration, self.rate_hz), **more}
 
     def score(self, spans: Sequence[Span], symbols: Symbols) -> list[ScoredWindow]:
         """Run the head on symbols that may have come from anywhere.
@@ -177,6 +178,10 @@ class Model(Stage):
         for name, shape in shapes.items():
             if name in symbols and symbols[name].shape != (len(spans), *shape):
                 raise HarError(f"the {name} beside the symbols has the shape {symbols[name].shape}")
+        if "trace" in symbols:
+            shape, longest = symbols["trace"].shape, self.front.segmenter.longest
+            if shape[::2] != (len(spans), 4) or len(shape) != 3 or not 0 < shape[1] <= longest:
+                raise HarError(f"the trace beside the symbols has the shape {shape}")
         if plain:
             return [ScoredWindow(span, [], True, symbols, row) for row, span in enumerate(spans)]
         probabilities, familiar, places = self.head.predict(symbols)

@@ -105,7 +105,8 @@ class _Activities(Branch):
             )
             results.predictions.append(prediction)
             results.events.extend(window.events)
-            results.events.extend(self._bouts.push(prediction))
+            trace = window.symbols["trace"][window.row] if "trace" in window.symbols else None
+            results.events.extend(self._bouts.push(prediction, trace))
             if "gravity" in window.symbols:
                 gravity, motion = window.vector("gravity"), window.value("motion")
                 meaning = self.model.meaning_of.get(label, "")

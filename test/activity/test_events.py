@@ -63,9 +63,9 @@ def test_a_posture_has_no_steps_however_rhythmic(posture):
     assert follow([posture] * 9, cadence_hz=2.0)[-1].details == {"duration_s": 10}
 
 
-def test_a_rhythmic_bout_counts_its_steps():
+def test_a_cadence_alone_is_not_a_count():
     details = follow("a" * 9, cadence_hz=2.0)[-1].details
-    assert details == {"duration_s": 10, "cadence_hz": 2.0, "steps": 20, "cycles": 10}
+    assert details == {"duration_s": 10, "cadence_hz": 2.0}
 
 
 @pytest.mark.parametrize("cadence_hz", [float("nan"), float("inf"), -1.0, 1e308])
