@@ -42,7 +42,7 @@ class Ward:
         from har_symbolic.ros.sources import imu_messages
 
         self._nodes, node = nodes, nodes.add(Node, "ward")
-        self._raw = imu_messages(signal, slice(None), "imu_link")
+        self.raw = imu_messages(signal, slice(None), "imu_link")
         self.publishers, self.heard, self.completed = [], [], []
         for wearer in wearers:
             imu, state = topics.IMU.of(wearer), replace(topics.STATE, depth=100).of(wearer)
@@ -75,7 +75,7 @@ class Ward:
                 if 0 <= (row := tick - delay) < count:
                     if row >= WINDOW - 1 and (row + 1) % HOP == 0:
                         completed.append(time.perf_counter())
-                    publisher.publish(self._raw[row])
+                    publisher.publish(self.raw[row])
             self._nodes.spin(max(1e-4, began + (tick + 1) / RATE_HZ / speed - time.perf_counter()))
             if until():
                 break

@@ -2,7 +2,8 @@
 
     python examples/follow_speed.py --ros-args -r __ns:=/wearer1
 
-Commands come in on ``cmd_vel_in`` and leave on ``cmd_vel``. Doubt slows the robot. A wearer who is
+Commands come in on ``cmd_vel_in`` and leave on ``cmd_vel``. It speeds up with the wearer's first
+steps, and slows as they stop, long before the label follows. A wearer who is
 down, an open alarm, no usable data, or a classifier that has fallen silent stops it.
 """
 
@@ -28,12 +29,14 @@ class FollowSpeed(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("follow_speed", **options)
         self._label, self._fallen, self._heard = "unknown", False, -math.inf
+        self._stepping: bool | None = None
         self._alarms: dict[str, set[bytes]] = {}  # By id, the publishers when it was last listed.
         self._listed: set[str] | None = None
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._output = self.create_publisher(Twist, "cmd_vel", 10)
         self.create_subscription(String, "activity", self._on_activity, latched)
         self.create_subscription(Bool, "activity/fallen", self._on_fallen, latched)
+        self.create_subscription(Bool, "activity/stepping", self._on_stepping, latched)
         self._topic = self.create_subscription(
             DiagnosticArray, "activity/alarms", self._on_alarms, latched
         ).topic_name
@@ -46,11 +49,17 @@ class FollowSpeed(Node):
         held = self._fallen or self._alarms or self._listed or unread
         if held or time.monotonic() - self._heard > SILENCE_S:
             return 0.0
-        # Postures, `uncertain`, and any label that we do not know get the slowest speed.
-        return LIMITS_M_S.get(self._label, SLOWEST_M_S)
+        # With no steps, postures, `uncertain` and labels that we do not know are the slowest.
+        limit = LIMITS_M_S.get(
+            self._label, LIMITS_M_S["walking"] if self._stepping else SLOWEST_M_S
+        )
+        return min(limit, SLOWEST_M_S) if self._stepping is False else limit
 
     def _on_activity(self, message: String) -> None:
         self._label, self._heard = message.data, time.monotonic()
+
+    def _on_stepping(self, message: Bool) -> None:
+        self._stepping = message.data
 
     def _on_fallen(self, message: Bool) -> None:
         self._fallen = message.data

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -24,7 +25,9 @@ _WIDTHS = {"start": 9, "end": 9, "time": 9, "confidence": 10, "label_confidence"
 
 events_option = option_group(
     option(
-        "--events", is_flag=True, help="Print events (started, ended, fall) in place of windows."
+        "--events",
+        is_flag=True,
+        help="Print events (started, ended, transition, fall) in place of windows.",
     ),
     option("--details", is_flag=True, help=f"Add the columns {', '.join(_DETAILS)}."),
 )
@@ -102,7 +105,7 @@ class TimelinePrinter:
         self._events.append(event)
         if self._events_only and self._format != "json":
             self._row([event.time, event.kind, event.label, describe(event)])
-        elif event.kind not in ("started", "ended") and not self.muted:
+        elif event.kind not in ("started", "ended", "transition") and not self.muted:
             note(f"{event.kind.replace('_', ' ')} at {event.time:.2f} s: {describe(event)}")
 
     def close(self, warnings: list[str], coverage: "Coverage | None") -> None:
@@ -133,6 +136,9 @@ class TimelinePrinter:
         elif self._format == "table" and seconds:
             rows = [(label, f"{total:.1f}") for label, total in seconds.items()]
             print_rows(("activity", "seconds"), rows, "table", "Time per activity")
+            counts = _counts(self._events)
+            if counts:
+                print_rows(("what", "count"), counts.items(), "table", "Counts")
             if falls:
                 print_rows(("time", "details"), falls, "table", "Falls")
         if coverage and self._format == "table":
@@ -161,6 +167,18 @@ class TimelinePrinter:
             print_csv_row(row)
         elif not self.muted:
             sys.stdout.write(aligned(self._columns, row) + "\n")
+
+
+def _counts(events: list[Event]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for event in events:
+        if event.kind == "transition":
+            counts[event.label] += 1
+        elif "steps" in event.details:
+            counts["steps"] += int(event.details["steps"])
+        else:
+            counts[f"repetitions of {event.label}"] += int(event.details.get("cycles", 0))
+    return +counts
 
 
 def _print_coverage(coverage: "Coverage", falls: int, write: Callable[[str], None]) -> None:

@@ -32,6 +32,7 @@ class Interval:
     label: str
     cadence_hz: float = 0.0
     steps: int = 0
+    cycles: int = 0
 
     @property
     def duration_s(self) -> float:
@@ -51,6 +52,7 @@ class Overview:
     summary: Summary
     trace: Trace
     intervals: list[Interval]
+    transitions: list[Event]
     fall_events: list[Event]
     unwatched: str
     coverage: Coverage | None
@@ -108,6 +110,7 @@ def build_overview(
         summary,
         notes.trace,
         notes.intervals(),
+        notes.transitions,
         notes.falls,
         unwatched,
         pipeline.stream.coverage(),
@@ -125,6 +128,7 @@ class _Collector:
         self._bouts: list[Interval] = []
         self._covered: list[list[float]] = []
         self.falls: list[Event] = []
+        self.transitions: list[Event] = []
         self.warnings: list[str] = []
         self.groups: Any = Counter()
         self.placements: Any = Counter()
@@ -169,12 +173,15 @@ class _Collector:
         for event in results.events:
             time = event.time + offset_s
             if event.kind == "ended":
-                duration_s, cadence_hz, steps = (
+                duration_s, cadence_hz, *counts = (
                     float(event.details.get(key, 0))
-                    for key in ("duration_s", "cadence_hz", "steps")
+                    for key in ("duration_s", "cadence_hz", "steps", "cycles")
                 )
                 start = max(time - duration_s, 0.0)
-                self._bouts.append(Interval(start, time, event.label, cadence_hz, int(steps)))
+                steps, cycles = map(int, counts)
+                self._bouts.append(Interval(start, time, event.label, cadence_hz, steps, cycles))
+            elif event.kind == "transition":
+                self.transitions.append(replace(event, time=time))
             elif event.kind != "started":
                 self.falls.append(replace(event, time=time))
 

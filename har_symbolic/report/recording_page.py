@@ -19,6 +19,7 @@ class _Total:
     bouts: int
     longest_s: float
     steps: int
+    cycles: int
     cadence_hz: float
 
 
@@ -32,7 +33,7 @@ class _Fall:
 
 
 def write_recording_page(overview: Overview, name: str, path: Path, force: bool = False) -> None:
-    """Write the timeline, time per activity, falls, cadence, bouts and data quality."""
+    """Write the timeline, time per activity, falls, counts, transitions, bouts and data quality."""
     totals = [_total(label, intervals) for label, intervals in overview.intervals_by_label.items()]
     bouts = [one for one in overview.intervals if one.label not in (UNCERTAIN, UNKNOWN)]
     longest = sorted(bouts, key=lambda bout: -bout.duration_s)[:_MOST_BOUTS]
@@ -51,6 +52,7 @@ def write_recording_page(overview: Overview, name: str, path: Path, force: bool 
         uncertain_s=seconds.get(UNCERTAIN, 0.0),
         bout_count=len(bouts),
         bouts=sorted(longest, key=lambda bout: bout.start),
+        transitions=overview.transitions[-_MOST_BOUTS:],
         falls=_falls(overview.fall_events),
     )
 
@@ -77,9 +79,15 @@ def _total(label: str, intervals: list[Interval]) -> _Total:
     durations = [interval.duration_s for interval in intervals]
     rhythmic_s = sum(interval.duration_s for interval in intervals if interval.cadence_hz)
     beats = sum(interval.duration_s * interval.cadence_hz for interval in intervals)
-    steps = sum(interval.steps for interval in intervals)
+    steps, cycles = (sum(getattr(one, name) for one in intervals) for name in ("steps", "cycles"))
     return _Total(
-        label, sum(durations), len(intervals), max(durations), steps, beats / (rhythmic_s or 1)
+        label,
+        sum(durations),
+        len(intervals),
+        max(durations),
+        steps,
+        cycles,
+        beats / (rhythmic_s or 1),
     )
 
 

@@ -86,6 +86,7 @@ def _health(wearer: Snapshot) -> Text:
 
 def _event(event: Event, age_s: float) -> Text:
     what = f"{event.label} {event.kind}" if event.kind in ("started", "ended") else event.kind
+    what = event.label.replace("_", " ") if event.kind == "transition" else what
     if event.kind == "fall":
         what += f", direction {event.details.get('direction', 'unknown')}"
     style = "bold red" if event.kind in ("fall", "still_down") else ""

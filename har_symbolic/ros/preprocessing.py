@@ -3,7 +3,6 @@
 import math
 import struct
 import time
-from collections import deque
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -13,7 +12,6 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.errors import HarError, require
-from har_symbolic.io.rosbag.imu import decode_imu
 from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.fall_spans import PLAIN
 from har_symbolic.preprocessing.faults import Fault, counts_by_key
@@ -22,7 +20,9 @@ from har_symbolic.preprocessing.stream import SILENCE_S, Timing
 from har_symbolic.recording import CHANNELS
 from har_symbolic.ros import topics
 from har_symbolic.ros.conversion import conversion
+from har_symbolic.ros.flag_output import FlagOutput
 from har_symbolic.ros.health import LINGER_S, Health, RateMeter, explain_silence
+from har_symbolic.ros.imu_buffer import ImuBuffer
 from har_symbolic.ros.messages import (
     ERROR,
     OK,
@@ -40,11 +40,10 @@ from har_symbolic.ros.stage_node import TICK_S, StageNode
 from har_symbolic.ros.timeouts import Moment
 from har_symbolic.ros.wearer import Wearer
 from har_symbolic.runtime.branches import ACTIVITY, BRANCHES, FALLS
+from har_symbolic.runtime.flags import FLAGS, RecentSamples
 from har_symbolic.runtime.journal import journal_path
 from har_symbolic.runtime.pipeline import Pipeline
 
-_MOST_BUFFERED = 128
-_PRIMED_S, _MOST_PRIMED = 6.0, 64
 _UNCONFIRMED_S = 5.0
 _STAMPS = struct.Struct(">iI"), struct.Struct("<iI")
 _RECEIPT_BYTES = 28  # The header, an empty layout, a length and three numbers.
@@ -73,9 +72,14 @@ class PreprocessingSettings(JournalSettings):
         """Return what makes ``samples[:, columns] * factors`` SI on the model's axes."""
         return conversion(self.accel_unit, self.gyro_unit, self.scale, self.axes)
 
+    @property
+    def timing(self) -> Timing:
+        """The rules for gaps and for stamps that do not advance."""
+        return Timing(self.max_gap_s, self.nominal_rate_hz or None)
+
     def pipeline(self, models: dict[str, Model]) -> Pipeline:
         """Begin a wearer's pipeline."""
-        return Pipeline(models, CHANNELS, Timing(self.max_gap_s, self.nominal_rate_hz or None))
+        return Pipeline(models, CHANNELS, self.timing)
 
 
 class _Preprocessor(Wearer):
@@ -86,7 +90,11 @@ class _Preprocessor(Wearer):
     def __init__(self, node: "PreprocessingNode", plan: Plan) -> None:
         super().__init__(node, plan)
         self._falls = FallsSender(self.name, journal_path(plan.settings.journal), node.disk)
-        self._recent: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MOST_PRIMED)
+        self._recent = RecentSamples()
+        self._flags = {
+            name: FlagOutput(self.advertise(topic), self._converted)
+            for name, topic in topics.FLAGS.items()
+        }
         self.outputs = {name: self.advertise(topic) for name, topic in topics.WINDOWS.items()}
         self._sequences = dict.fromkeys(BRANCHES, 0)
         self._resets = -1
@@ -102,9 +110,10 @@ class _Preprocessor(Wearer):
         self._columns, self._factors = self.plan.settings.conversion()
         self._resets_before = self._resets + 1  # So that no vote spans a change of settings.
         self._unfilled: Moment | None = None
-        self._raw: list[bytes] = []
-        self._arrivals: list[float] = []
-        self._due_s = self._newest_s = -math.inf
+        self._buffer = ImuBuffer()
+        for flag in self._flags.values():
+            flag.branch = None  # The next tick starts it again.
+        self._running: list[FlagOutput] = []
         self._met: dict[tuple[str, Fault], tuple[int, float]] = {}
         # The last seconds again, so that a fall at this very moment is seen whole.
         for times, samples, arrivals in self._recent:
@@ -124,7 +133,9 @@ class _Preprocessor(Wearer):
 
     def halt(self) -> None:
         super().halt()
-        self._recent.clear()
+        self._recent = RecentSamples()
+        for flag in self._flags.values():
+            flag.stop()
         self._falls.save(math.inf)
 
     def discharge(self) -> None:
@@ -164,37 +175,41 @@ class _Preprocessor(Wearer):
             self.outputs[FALLS].publish(encode_packet(ours))
 
     def _receive(self, raw: bytes) -> None:
-        self._raw.append(raw)
-        self._arrivals.append(time.monotonic())
         seconds, nanoseconds = _STAMPS[raw[1] & 1].unpack_from(raw, 4) if len(raw) > 11 else (0, 0)
-        stamp = seconds + nanoseconds * 1e-9
-        if self._newest_s <= stamp < self._due_s:
-            due = False
-        elif self._newest_s < self._due_s <= stamp:
-            due = True
-        else:  # After a reset, or while samples are dropped, the stamps do not say what is due.
-            due = self._arrivals[-1] - self._arrivals[0] > TICK_S
-        if due or len(self._raw) >= _MOST_BUFFERED:
+        stamp, now = seconds + nanoseconds * 1e-9, time.monotonic()
+        for flag in self._running:
+            flag.receive(raw, stamp, now)
+        if self._buffer.add(raw, stamp, now):
             self._flush()
 
     def _flush(self) -> None:
+        if not self._buffer.raw:
+            return
         began = time.time()
-        raw, arrivals, self._raw, self._arrivals = self._raw, self._arrivals, [], []
-        times, samples, whole = decode_imu(raw)
-        times[~whole] = np.nan
+        times, samples, arrivals = self._buffer.take()
         self._heard = self.node.timeouts.now()
         self._unfilled = self._unfilled or self._heard
-        self._handled += len(raw)
-        if self.first_stamp is None and whole.any():
-            self.first_stamp = float(times[whole][0])
-        recent = self._recent
-        recent.append((times, samples, np.array(arrivals)))
-        while len(recent) > 1 and abs(times[-1] - recent[0][0][-1]) > _PRIMED_S:
-            recent.popleft()
-        for piece in self.pipeline.stream.cut(times, self._converted(samples), recent[-1][2]):
+        self._handled += len(times)
+        if self.first_stamp is None and not np.isnan(times).all():
+            self.first_stamp = float(times[~np.isnan(times)][0])
+        self._recent.add(times, samples, arrivals)
+        for piece in self.pipeline.stream.cut(times, self._converted(samples), arrivals):
             self._send(piece.windows, began)
-        self._newest_s, self._due_s = float(times[-1]), self.pipeline.stream.due_s - 1e-6
+        self._buffer.due_s = self.pipeline.stream.due_s - 1e-6
         self.tell_progress()
+
+    def _follow_subscribers(self, now: float) -> None:
+        """Run each flag's branch while its topic has a subscriber."""
+        for name, flag in self._flags.items():
+            if not flag.publisher.get_subscription_count():
+                flag.stop()
+            elif flag.branch:
+                flag.tick(now, 0.0 if self._buffer.raw else self._silent_s())
+            else:
+                self._flush()
+                branch = FLAGS[name](CHANNELS, self.plan.settings.timing)
+                flag.start(branch, self._recent, self._silent_s())
+        self._running = [flag for flag in self._flags.values() if flag.branch]
 
     def _send(self, windows: Mapping[str, list[Windows]], began: float) -> None:
         for branch, batches in windows.items():
@@ -222,9 +237,10 @@ class _Preprocessor(Wearer):
         self._latency_s = time.time() - began
 
     def tick(self, now: float) -> None:
-        if self._raw and now - self._arrivals[-1] > TICK_S:
+        if self._buffer.is_stalled(now):
             self._flush()
-        if not self._raw and self._heard:
+        self._follow_subscribers(now)
+        if not self._buffer.raw and self._heard:
             self._send(self.pipeline.stream.wait(silent_s := self._silent_s()), time.time())
             self._unfilled = None if silent_s > SILENCE_S else self._unfilled
         # Only our own classifier confirms packets, and only it knows a repeated one.
@@ -233,8 +249,7 @@ class _Preprocessor(Wearer):
         self._falls.save(now)
 
     def stop(self) -> None:
-        if self._raw:
-            self._flush()
+        self._flush()
         self._send(self.pipeline.stream.settle(), time.time())
 
     def _silent_s(self) -> float:
@@ -261,20 +276,20 @@ class _Preprocessor(Wearer):
     def _input_health(self, now: float) -> Health:
         stream = self.pipeline.stream
         values = {
-            "input_rate_hz": self._meter.rate_hz(self._handled + len(self._raw)),
+            "input_rate_hz": self._meter.rate_hz(self._handled + len(self._buffer.raw)),
             "stamp_rate_hz": round(stream.input_hz, 2),
-            "received": self._handled + len(self._raw),
+            "received": self._handled + len(self._buffer.raw),
             "windows": self._sequences[ACTIVITY],
             **{f"{name}_covered_s": round(feed.covered_s) for name, feed in stream.feeds.items()},
             **counts_by_key(stream.tally),
             "latency_ms": round(1e3 * self._latency_s, 2),
         }
-        silent_s = self._silent_s() if self._heard and not self._raw else 0.0
+        silent_s = self._silent_s() if self._heard and not self._buffer.raw else 0.0
         if coverage := stream.coverage(silent_s if silent_s > SILENCE_S else 0.0):
             values["falls_covered_s"] = round(coverage.checked_s)
             values["falls_unchecked_s"] = round(coverage.total_s - coverage.checked_s)
         faults = self._recent_faults(now)
-        if not self._raw and self._silent_s() > SILENCE_S:
+        if not self._buffer.raw and self._silent_s() > SILENCE_S:
             since_s = None if self._heard is None else now - self._heard.wall
             fix = "check the sensor and its driver, or set imu_topic"
             text = explain_silence(self.node, self.subscriptions[0], since_s, fix)

@@ -10,6 +10,7 @@ from sensor_msgs.msg import Image, Imu, PointCloud2
 from std_msgs.msg import Bool, String, UInt32MultiArray
 from visualization_msgs.msg import Marker
 
+from har_symbolic.runtime import flags
 from har_symbolic.runtime.branches import ACTIVITY as MAIN_BRANCH
 from har_symbolic.runtime.branches import BRANCHES
 
@@ -55,7 +56,8 @@ EVENTS = Topic("activity/events", DiagnosticArray, 10, latched=True)
 FALLEN = Topic("activity/fallen", Bool, 1, latched=True)
 ALARMS = Topic("activity/alarms", DiagnosticArray, 1, latched=True)
 ACKNOWLEDGE = Topic("activity/acknowledge", String, 100)
+FLAGS = {name: Topic(f"activity/{name}", Bool, 1, latched=True) for name in flags.FLAGS}
 MARKER = Topic("activity/marker", Marker, 1)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, 20)
 OURS = [*WINDOWS.values(), *SYMBOLS.values(), WORDS, ICON, RECEIPTS, PROGRESS, DIAGNOSTICS]
-OURS += [ACTIVITY, STATE, EVENTS, FALLEN, ALARMS, ACKNOWLEDGE, MARKER]
+OURS += [ACTIVITY, STATE, EVENTS, FALLEN, ALARMS, ACKNOWLEDGE, MARKER, *FLAGS.values()]

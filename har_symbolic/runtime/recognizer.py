@@ -1,5 +1,6 @@
 """Recognition from Python: on a stream, or on a whole recording."""
 
+import math
 import warnings
 from collections import deque
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from har_symbolic.preprocessing.faults import counts_by_key
 from har_symbolic.preprocessing.stream import Timing
 from har_symbolic.recording import AUTO, CHANNELS, Recording, as_channels, as_samples
 from har_symbolic.runtime.branches import Results, by_branch
+from har_symbolic.runtime.flags import RecentSamples, Stepping
 from har_symbolic.runtime.pipeline import Pipeline
 
 _MOST_EVENTS = 100_000
@@ -59,6 +61,18 @@ class Recognizer:
         )
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._warned: set[str] = set()
+        self._timing, self._recent, self._silent_s = timing, RecentSamples(), 0.0
+        self._stepping: Stepping | None = None
+
+    @property
+    def stepping(self) -> bool:
+        """Whether the wearer is taking steps now. Its branch runs from the first reading on."""
+        if self._stepping is None:
+            self._stepping = Stepping(self._channels, self._timing)
+            for chunk in self._recent:
+                self._stepping.push(*chunk)
+        self._stepping.wait(self._silent_s)
+        return self._stepping.value
 
     @property
     def fallen(self) -> bool:
@@ -81,7 +95,11 @@ class Recognizer:
         Unusable data gives no prediction, and one ``HarWarning`` for each kind of fault. A stream
         that has been too slow from its start raises ``HarError``; it may be pushed to again.
         """
-        results = self._pipeline.push(*as_samples(times, samples, self._channels))
+        chunk = as_samples(times, samples, self._channels)
+        results = self._pipeline.push(*chunk)
+        if len(chunk[0]):
+            (self._stepping.push if self._stepping else self._recent.add)(*chunk)
+            self._silent_s = 0.0
         predictions = self._keep_events(results)  # First: an error must lose no alarm.
         self._pipeline.stream.check_rate()
         for kind, problem in self._pipeline.stream.problems().items():
@@ -99,10 +117,12 @@ class Recognizer:
             isinstance(silent_s, Real) and silent_s >= 0,
             f"silent_s must be the seconds since the last sample, 0 or more; got {silent_s!r}",
         )
+        self._silent_s = silent_s
         return self._keep_events(self._pipeline.wait(silent_s))
 
     def finish(self) -> list[Prediction]:
         """Decide on a fall that waits, end the open activity, and return any held predictions."""
+        self._silent_s = math.inf
         return self._keep_events(self._pipeline.finish())
 
     def take_events(self) -> list[Event]:

@@ -13,7 +13,10 @@ from har_symbolic.preprocessing.frontend import Frontend
 from har_symbolic.recording import GRAVITY
 from har_symbolic.training.examples import Examples
 
-VARIATIONS = ("pace", "rate", "device", "offset", "mirror", "tilt", "flip", "vehicle", "gyroscope")
+VARIATIONS = (
+    *("pace", "rate", "device", "offset", "mirror", "tilt", "flip", "vehicle", "gyroscope"),
+    "onset",
+)
 _RATES_HZ = (12.5, 12.5, 16, 20, 25, 25, 30, 40)
 _FASTEST = 1.25
 _AS_RECORDED = 0.25
@@ -68,6 +71,8 @@ class Augmenter:
             self._vary_device(x)
         x = (x.reshape(len(chosen), -1, self._longer) @ warps[chosen]).reshape(*x.shape[:2], -1)
         x[as_recorded] = recorded
+        if "onset" in self._on:
+            self._start_or_stop(x, rows, measured)
         self._remount(x)
         x[~measured, 3:] = 0
         if "gyroscope" in self._on:
@@ -173,6 +178,26 @@ class Augmenter:
         rows = self._some(0.12, every)
         ranges = GRAVITY * self._rng.choice([2, 3, 4], (len(rows), 1, 1))
         x[rows, :3] = x[rows, :3].clip(-ranges, ranges)
+
+    def _start_or_stop(self, x: Array, rows: Ints, measured: Bools) -> None:
+        """Let some gaits have just begun, and make some rests a gait that has just ended."""
+        gaits = np.flatnonzero(self._gait[rows])
+        if not len(gaits):
+            return
+        begun, ended = self._some(0.15, self._gait[rows]), self._some(0.3, self._still[rows])
+        donors = self._rng.choice(gaits, len(ended))
+        x[ended], measured[ended] = x[donors], measured[donors]
+        ago_s = np.arange(self._length)[::-1] / self._front.rate_hz
+        for some, sign in ((begun, 1), (ended, -1)):
+            edge_s = self._rng.uniform(0.35, max(0.35, ago_s[0]), (len(some), 1, 1))
+            ramp = np.clip(
+                0.5 + sign * (edge_s - ago_s) / self._log_uniform(len(some), 0.2, 0.8), 0, 1
+            )
+            floor = self._log_uniform(len(some), 0.005, 0.15)
+            rest = x[some].mean(axis=2, keepdims=True)
+            rest[:, 3:] = 0
+            rest *= GRAVITY / (np.linalg.norm(rest, axis=1, keepdims=True) + 1e-6)
+            x[some] = rest + (x[some] - rest) * (floor + (1 - floor) * ramp)
 
     def _remount(self, x: Array) -> None:
         if "mirror" in self._on:  # Left for right. Rotation is an axial vector.

@@ -59,3 +59,18 @@ def test_the_state_has_the_group_and_the_placement_which_may_change_live(rig, st
     assert "placement must be one of" in rig.set("classifier", placement="pocket").reason
     assert rig.set("classifier", placement="ankle").successful
     rig.until(lambda: step() or states[-1].placement == "ankle")
+
+
+def test_stepping_runs_for_a_subscriber_and_is_false_when_the_data_stops(rig, stroll):
+    front = rig.pipeline()["preprocessing"].wearers[0]
+    states, step = rig.states(), rig.walker(stroll)
+    rig.until(lambda: step() or (states and states[-1].label == "walking"))
+    assert not front._running
+    flags = rig.listen(topics.FLAGS["stepping"], decode=lambda message: message.data)
+    rig.until(lambda: step() or flags)
+    assert rig.set("preprocessing", max_gap_s=0.3).successful
+    rig.until(lambda: not flags[-1])
+    rig.until(lambda: step() or flags[-1])
+    assert rig.transition("preprocessing", "deactivate")
+    rig.until(lambda: not flags[-1])
+    assert flags == [True, False, True, False]
