@@ -135,7 +135,7 @@ class TransitionFinder:
         lengths = joint @ LENGTHS / (shares + 1e-12)
         before, after = (_units(spans[:, part].sum(axis=1)) for part in (_BEFORE, _AFTER))
         if self._vertical:
-            shares = _by_vertical(shares, (after - before) @ self._vertical)
+            shares = _by_vertical(shares, before @ self._vertical, after @ self._vertical)
         shares *= shares > _LIKELY
         found = []
         for row, time in enumerate(self._end + (back - REACH) * self._block_s):
@@ -163,9 +163,12 @@ class TransitionFinder:
         return found
 
 
-def _by_vertical(shares: Floats, righting: Floats) -> Floats:
-    """A wide turn away from the vertical is a way down, and one toward it is a way up."""
-    against = np.outer(righting, [1, -1, 1, -1]) > 0.4
+def _by_vertical(shares: Floats, before: Floats, after: Floats) -> Floats:
+    """Given the tilt's cosines: no way down turns upright, and lying down ends far from it."""
+    up, down = after - before, before - after
+    against = np.column_stack(
+        [up > 0.5, down > 0.5, (down < 0.25) | (before < 0.4), (up < 0.25) | (after < 0.4)]
+    )
     shares, none = np.where(against, _WRONG_WAY, 1) * shares, 1 - shares.sum(axis=1, keepdims=True)
     return np.asarray(shares / (none + shares.sum(axis=1, keepdims=True)))
 

@@ -28,6 +28,7 @@ from har_symbolic.training.examples import Examples, cut_examples
 from har_symbolic.training.method import Method, Recipe
 from har_symbolic.training.methods import find_method
 from har_symbolic.training.settings import checked_settings, estimator_class
+from har_symbolic.training.transitions import transition_of, with_transitions
 from har_symbolic.training.weights import balanced_weights
 
 FEWEST_WINDOWS = 5
@@ -36,7 +37,10 @@ FEWEST_WINDOWS = 5
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A method with every setting decided, and nothing learned yet."""
+    """A method with every setting decided, and nothing learned yet.
+
+    ``sessions`` holds the recordings if the context stage is to learn transitions from them.
+    """
 
     method: Method
     recipe: Recipe
@@ -45,6 +49,7 @@ class Plan:
     estimator: Any
     meanings: Mapping[str, str]
     class_weights: Mapping[str, float]
+    sessions: Sequence[Recording] = ()
 
     def meaning_of(self, labels: Iterable[str]) -> dict[str, str]:
         """Return what each label means: as the user said, or else by its name."""
@@ -71,6 +76,8 @@ def plan_training(
     vote = MajorityVote(recipe.vote, recipe.centred, recipe.min_confidence)
     recordings = [recording for recording in recordings if recording.bouts]
     labels = {bout.label for recording in recordings for bout in recording.bouts}
+    moves = set(filter(transition_of, labels)) if recipe.context else set()
+    labels -= moves
     _check_labels(labels)
     meanings = _by_label("meanings", recipe.meanings, labels)
     require(
@@ -97,7 +104,8 @@ def plan_training(
     followed = auto_estimator_settings(estimator.get_params(), method.recipe, recipe, chosen)
     estimator.set_params(**followed | settings)
     weights = {label: float(text) for label, text in texts.items()}
-    return Plan(method, recipe, front, vote, estimator, meanings, weights)
+    sessions = recordings if moves else ()
+    return Plan(method, recipe, front, vote, estimator, meanings, weights, sessions)
 
 
 def _by_label(name: str, pairs: Sequence[str] | None, labels: set[str]) -> dict[str, str]:
@@ -141,6 +149,11 @@ def training_examples(
     plan: Plan, recordings: Sequence[Recording], unlabelled: bool = False
 ) -> Examples:
     """Cut the plan's windows, and see that every activity has enough."""
+    if plan.sessions:  # Transitions are events then, and no classes of the head.
+        recordings = [
+            replace(one, bouts=tuple(bout for bout in one.bouts if not transition_of(bout.label)))
+            for one in recordings
+        ]
     examples = cut_examples(
         plan.front, recordings, plan.recipe.trim, unlabelled, plan.method.labeller
     )
@@ -226,4 +239,6 @@ def assemble(plan: Plan, fitted: Any, examples: Examples, card: Card | None = No
 
 def fit_model(plan: Plan, examples: Examples, card: Card | None = None) -> Model:
     """Fit the plan's estimator on labelled examples, and return the whole model."""
-    return assemble(plan, fit_estimator(plan, examples), examples, card)
+    model = assemble(plan, fit_estimator(plan, examples), examples, card)
+    people = set(examples.subjects.tolist())
+    return with_transitions(model, [one for one in plan.sessions if one.subject in people])

@@ -39,7 +39,7 @@ _FINE = 4  # Steps to a block, so that a span can be cut at any pace and phase.
 _NEAR, _FAR = 2 * _FINE, 5 * _FINE  # From a middle: what is that moment, and what is another.
 _PACE = 0.35  # The most that the logarithm of the pace is varied.
 _MARGIN = 2 * REACH * _FINE
-_UNITS, _STEPS_EACH, _MOST_STEPS = 96, 20, 4000
+_UNITS, _STEPS_EACH, _MOST_STEPS = 128, 10, 4000
 
 
 class Stretch(NamedTuple):
@@ -51,7 +51,7 @@ class Stretch(NamedTuple):
     values: Floats
     moves: list[tuple[int, int, int]]
     known: Bools
-    dataset: str
+    source: str
     placement: str
 
 
@@ -76,7 +76,9 @@ def fit_stretches(found: Sequence[Stretch]) -> TransitionDetector | None:
         return None
     rng = np.random.default_rng(0)
     draws = _Draws([*found, *(more for each in found for more in _repeated(each, rng))], rng)
-    fitted = fit_network(draws, _UNITS, min(300 + _STEPS_EACH * count, _MOST_STEPS), rng)
+    steps = min(200 + _STEPS_EACH * count, _MOST_STEPS)
+    draws.stress_mistakes(TransitionDetector(*fit_network(draws, _UNITS, steps // 5, rng)))
+    fitted = fit_network(draws, _UNITS, steps, rng)
     return TransitionDetector(*(array.astype(np.float32) for array in fitted))
 
 
@@ -102,8 +104,8 @@ def stretches(front: Frontend, recording: Recording) -> Iterator[Stretch]:
             known[max(first, 0) : max(last, 0)] = usable or not (name and shown)
             if usable:
                 moves.append((first, last, TRANSITIONS.index(name)))
-        dataset = recording.subject.rpartition("/")[0]
-        yield Stretch(values, moves, known, dataset, recording.placement)
+        source = f"{recording.subject.rpartition('/')[0]} {recording.placement}"
+        yield Stretch(values, moves, known, source, recording.placement)
 
 
 def _repeated(stretch: Stretch, rng: np.random.Generator) -> Iterator[Stretch]:
@@ -120,70 +122,78 @@ def _repeated(stretch: Stretch, rng: np.random.Generator) -> Iterator[Stretch]:
 
 
 class _Draws:
-    """Varied spans: around the middles of transitions, beside them, and around other movement."""
+    """Varied spans: at the middles of transitions, beside them, and around other movement."""
 
     def __init__(self, found: Sequence[Stretch], rng: np.random.Generator) -> None:
         self._rng = rng
-        margins = (_MARGIN, _MARGIN)
-        values = np.vstack([_padded(each.values) for each in found])
-        self._sums = np.ascontiguousarray(values).cumsum(axis=0, dtype=float)
+        values = np.ascontiguousarray(np.vstack([_padded(each.values) for each in found]))
+        self._sums = values.cumsum(axis=0, dtype=float)
         sizes = [len(each.values) + 2 * _MARGIN for each in found]
-        self._hints = np.repeat(
-            [[each.placement == name for name in HINTS] for each in found], sizes, 0
-        )
-        starts = np.cumsum([0, *sizes]) + _MARGIN
+        self._hints = np.repeat([[each.placement] for each in found] == np.array(HINTS), sizes, 0)
         moves = [
-            (start + (first + last) // 2, last - first, code)
-            for start, each in zip(starts, found, strict=False)
+            (start + _MARGIN + (first + last) // 2, last - first, code)
+            for start, each in zip(np.cumsum([0, *sizes]), found, strict=False)
             for first, last, code in each.moves
         ]
         self._middles, self._lengths, self._codes = np.array(moves).T
-        kinds = [(each.dataset, each.placement, move[2]) for each in found for move in each.moves]
+        kinds = [(each.source, move[2]) for each in found for move in each.moves]
         counts = Counter(kinds)
-        shares = np.array([counts[kind] ** -0.7 * (1 if kind[0] else 0.4) for kind in kinds])
-        self._moves = np.cumsum(shares / shares.sum())
+        shares = np.array([counts[kind] ** -0.7 * (1 if kind[0] else 0.3) for kind in kinds])
+        self._moves = np.cumsum(shares)
+        # Near a middle, its own transition is as right as none.
+        beside, self._allowed = np.zeros(len(values)), np.full(len(values), -2)
+        for (middle, length, code), share in zip(moves, shares, strict=True):
+            beside[middle - REACH * _FINE : middle + REACH * _FINE] += share
+            far = min(max(_FAR, length // 4), _MARGIN)
+            self._allowed[middle - far : middle + far] = code
+        sources = np.repeat(np.unique([e.source for e in found], return_inverse=True)[1], sizes)
+        known = np.concatenate([np.pad(each.known, _MARGIN) for each in found])
         # A change of tilt is what gets taken for a transition, so such moments are drawn most.
         second = 6 * _FINE
         turn = np.roll(self._sums, second, 0) + np.roll(self._sums, -second, 0) - 2 * self._sums
-        weights = np.linalg.norm(turn / second, axis=1).clip(0.03, 3)
-        weights *= np.concatenate([np.pad(each.known, margins) for each in found])
-        beside = np.zeros(len(weights))
-        for middle, share in zip(self._middles, shares, strict=True):
-            beside[middle - REACH * _FINE : middle + REACH * _FINE] += share
-        for middle, length in zip(self._middles, self._lengths, strict=True):
-            far = max(_FAR, length // 4)
-            weights[max(middle - far, 0) : middle + far] = 0
-        sources = np.unique([f"{e.dataset} {e.placement}" for e in found], return_inverse=True)[1]
-        sources = np.repeat(sources, sizes)
+        weights = np.linalg.norm(turn / second, axis=1).clip(0.03, 3) * known
         weights /= np.sqrt(np.bincount(sources, weights) + 1)[sources]
-        beside *= weights > 0
-        self._others = np.cumsum(
-            3 * weights / (weights.sum() + 1e-9) + beside / (beside.sum() + 1e-9)
-        )
+        self._others = np.cumsum(2 * weights / weights.sum() + beside * known / beside.sum())
+
+    def stress_mistakes(self, detector: TransitionDetector) -> None:
+        """From now on, draw often the moments that this detector takes for a transition."""
+        weights = np.zeros(len(self._others))
+        for _ in range(min(len(weights) // 1000 + 1, 200)):
+            rows = self._pick(self._others, 1000)
+            shares = detector.probabilities(self._spans(rows)[0], "").sum(axis=2)
+            wrong = self._allowed[rows, np.newaxis] != np.arange(len(TRANSITIONS))
+            np.add.at(weights, rows, (shares * wrong).sum(axis=1) ** 2)
+        self._others += np.cumsum(weights) * (0.7 * self._others[-1] / weights.sum())
 
     def __call__(self, count: int) -> tuple[Array, Bools]:
-        rng, true = self._rng, count // 4
-        moves = np.searchsorted(self._moves, rng.random(true) * self._moves[-1])
-        others = np.searchsorted(self._others, rng.random(count - true) * self._others[-1])
-        rows = np.append(self._middles[moves] + rng.integers(-_NEAR, _NEAR + 1, true), others)
-        steps = np.rint(
-            np.outer(np.exp(rng.uniform(-_PACE, _PACE, count)), np.arange(-REACH, REACH + 1))
-            * _FINE
-        ).astype(int)
-        sums = self._sums.take(rows[:, np.newaxis] + steps, axis=0, mode="clip")
-        spans = (np.diff(sums, axis=1) / np.diff(steps)[..., np.newaxis]).astype(np.float32)
+        rng, true = self._rng, count // 5
+        moves = self._pick(self._moves, true)
+        middles = self._middles[moves] + rng.integers(-_NEAR, _NEAR + 1, true)
+        rows = np.append(middles, self._pick(self._others, count - true))
+        spans, paces = self._spans(rows)
         # Played backwards, a sitting down is much like a standing up.
-        backwards = rng.random(count) < 0.25
+        backwards = rng.random(count) < 0.15
         spans[backwards] = spans[backwards, ::-1]
-        lengths = self._lengths[moves] * REACH / steps[:true, -1]
-        knots = np.interp(lengths, LENGTHS, range(len(LENGTHS))) + rng.random(true)
-        outputs = np.zeros(count, int)
-        outputs[:true] = 1 + (self._codes[moves] ^ backwards[:true]) * len(LENGTHS) + knots
+        codes = np.append(self._codes[moves], self._allowed[rows[true:]]) ^ backwards
+        right = np.ones((count, OUTPUTS), bool)
+        right[:, 1:] = codes[:, np.newaxis] == np.arange(OUTPUTS - 1) // len(LENGTHS)
+        knots = np.interp(self._lengths[moves] / paces[:true], LENGTHS, range(len(LENGTHS)))
+        outputs = 1 + codes[:true] * len(LENGTHS) + (knots + rng.random(true)).astype(int)
+        right[:true] = np.eye(OUTPUTS, dtype=bool)[outputs]
         hints = self._hints[rows] & (rng.random((count, 1)) < 0.5)
         wrong = rng.random(count) < 0.06
-        hints[wrong] = rng.permuted(np.tile([True, False], (wrong.sum(), 1)), axis=1)
-        right = np.eye(OUTPUTS, dtype=bool)[outputs]
+        hints[wrong] = np.eye(len(HINTS), dtype=bool)[rng.integers(len(HINTS), size=wrong.sum())]
         return features(_varied(spans, rng), hints.astype(np.float32)), right
+
+    def _pick(self, totals: Floats, count: int) -> Array:
+        return np.searchsorted(totals, np.sort(self._rng.random(count)) * totals[-1])
+
+    def _spans(self, rows: Array) -> tuple[Array, Floats]:
+        """Return the blocks around these rows, and how many rows went into a block of each."""
+        paces = _FINE * np.exp(self._rng.uniform(-_PACE, _PACE, len(rows)))
+        steps = np.rint(np.outer(paces, np.arange(-REACH, REACH + 1))).astype(int)
+        sums = self._sums.take(rows[:, np.newaxis] + steps, axis=0, mode="clip")
+        return (np.diff(sums, axis=1) / np.diff(steps)[..., np.newaxis]).astype(np.float32), paces
 
 
 def _padded(values: Floats) -> Floats:
