@@ -7,6 +7,7 @@ new one needs only an entry in ``FLAGS``: the nodes publish it as ``activity/NAM
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,9 @@ from har_symbolic.arrays import Floats
 from har_symbolic.model.file import load_model
 from har_symbolic.model.model import Model
 from har_symbolic.preprocessing.stream import Stream, Timing
+from har_symbolic.preprocessing.windows import FixedWindows
 
+_HOP = 12  # Samples. The 8 of training would double a wearer's cost in the nodes.
 _ON, _OFF = 0.75, 0.2
 _SILENT_S = 1.25  # Phones deliver a second of samples at a time.
 _STALE_S = 0.5
@@ -31,7 +34,9 @@ class Stepping:
     def __init__(self, channels: Sequence[str], timing: Timing, model: Model | None = None) -> None:
         self._model = model or _bundled("stepping")
         self._gaits = np.array([meaning in GAITS for meaning in self._model.meaning_of.values()])
-        self.stream = Stream({"": self._model.front}, channels, timing)
+        front = self._model.front
+        front = replace(front, segmenter=FixedWindows(front.segmenter.longest, _HOP))
+        self.stream = Stream({"": front}, channels, timing)
         self.value, self._end = False, -math.inf
 
     def push(
