@@ -33,7 +33,7 @@ _LAGS = np.arange(2 * REACH) - np.arange(2 * REACH)[:, np.newaxis]
 _TO_SPEED = (np.sign(_LAGS) * np.exp(-np.abs(_LAGS) / 6)).astype(np.float32)
 _SMOOTH = (np.abs(_LAGS) <= 1).astype(np.float32)
 _BEFORE, _MIDDLE, _AFTER = slice(5, 11), slice(18, 22), slice(29, 35)
-_LIKELY = 0.2  # The probability from which a moment counts toward a transition.
+_LIKELY = 0.15  # The probability from which a moment counts toward a transition.
 _WRONG_WAY = 0.02  # The odds of a transition whose turn goes against the known vertical.
 
 
@@ -54,7 +54,8 @@ class TransitionDetector(Stage):
     """One hidden layer gives the probability that a moment is the middle of each transition.
 
     ``outputs`` has the biases last; its columns are no transition, and then each transition at each
-    of ``LENGTHS``. The probabilities of neighbouring moments must add up to ``least_evidence``.
+    of ``LENGTHS``. The probabilities of neighbouring moments must add up to the transition's
+    ``least_evidence``.
     """
 
     kind = "transition-detector"
@@ -62,14 +63,15 @@ class TransitionDetector(Stage):
     weights: Floats
     biases: Floats
     outputs: Floats
-    least_evidence: float = 2.0
+    least_evidence: tuple[float, ...] = (2.7, 2.7, 2.2, 2.2)
 
     def check(self) -> None:
         arrays, units = (self.weights, self.biases, self.outputs), self.biases.size
         require(
             [array.shape for array in arrays] == [(units, FEATURES), (units,), (units + 1, OUTPUTS)]
             and all((np.abs(array) < 1e4).all() for array in arrays)
-            and 0.1 <= self.least_evidence <= 100,
+            and len(self.least_evidence) == len(TRANSITIONS)
+            and all(0.1 <= least <= 100 for least in self.least_evidence),
             "the transition detector has the wrong shape or impossible values",
         )
 
@@ -136,7 +138,7 @@ class TransitionFinder:
         before, after = (_units(spans[:, part].sum(axis=1)) for part in (_BEFORE, _AFTER))
         if self._vertical:
             shares = _by_vertical(shares, before @ self._vertical, after @ self._vertical)
-        shares *= shares > _LIKELY
+        shares = np.where(shares > _LIKELY, shares, 0.0)
         found = []
         for row, time in enumerate(self._end + (back - REACH) * self._block_s):
             if shares[row].any() or self._sums[:, 0].any():
@@ -153,7 +155,7 @@ class TransitionFinder:
             self._sums[code] = 0
             apart_s = float(last.details["duration_s"]) * (1.0 if label == last.label else 0.4)
             if (
-                weight >= self._detector.least_evidence
+                weight >= self._detector.least_evidence[code]
                 and time - last.time > apart_s
                 and label in SHOWN.get(self._placement, TRANSITIONS)
             ):

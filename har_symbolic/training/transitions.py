@@ -39,7 +39,7 @@ _FINE = 4  # Steps to a block, so that a span can be cut at any pace and phase.
 _NEAR, _FAR = 2 * _FINE, 5 * _FINE  # From a middle: what is that moment, and what is another.
 _PACE = 0.35  # The most that the logarithm of the pace is varied.
 _MARGIN = 2 * REACH * _FINE
-_UNITS, _STEPS_EACH, _MOST_STEPS = 128, 10, 4000
+_UNITS, _STEPS_EACH, _MOST_STEPS = 128, 10, 8000
 
 
 class Stretch(NamedTuple):
@@ -77,9 +77,9 @@ def fit_stretches(found: Sequence[Stretch]) -> TransitionDetector | None:
     rng = np.random.default_rng(0)
     draws = _Draws([*found, *(more for each in found for more in _repeated(each, rng))], rng)
     steps = min(200 + _STEPS_EACH * count, _MOST_STEPS)
-    draws.stress_mistakes(TransitionDetector(*fit_network(draws, _UNITS, steps // 5, rng)))
-    fitted = fit_network(draws, _UNITS, steps, rng)
-    return TransitionDetector(*(array.astype(np.float32) for array in fitted))
+    draws.stress_mistakes(TransitionDetector(*fit_network(draws, _UNITS, steps // 8, rng)))
+    fitted: list[Array] = [each.astype("f4") for each in fit_network(draws, _UNITS, steps, rng)]
+    return TransitionDetector(fitted[0], fitted[1], fitted[2])
 
 
 def stretches(front: Frontend, recording: Recording) -> Iterator[Stretch]:
@@ -138,7 +138,7 @@ class _Draws:
         self._middles, self._lengths, self._codes = np.array(moves).T
         kinds = [(each.source, move[2]) for each in found for move in each.moves]
         counts = Counter(kinds)
-        shares = np.array([counts[kind] ** -0.7 * (1 if kind[0] else 0.3) for kind in kinds])
+        shares = np.array([counts[kind] ** -0.7 * (1 if kind[0] else 0.2) for kind in kinds])
         self._moves = np.cumsum(shares)
         # Near a middle, its own transition is as right as none.
         beside, self._allowed = np.zeros(len(values)), np.full(len(values), -2)
@@ -163,7 +163,7 @@ class _Draws:
             shares = detector.probabilities(self._spans(rows)[0], "").sum(axis=2)
             wrong = self._allowed[rows, np.newaxis] != np.arange(len(TRANSITIONS))
             np.add.at(weights, rows, (shares * wrong).sum(axis=1) ** 2)
-        self._others += np.cumsum(weights) * (0.7 * self._others[-1] / weights.sum())
+        self._others += np.cumsum(weights) * (0.5 * self._others[-1] / weights.sum())
 
     def __call__(self, count: int) -> tuple[Array, Bools]:
         rng, true = self._rng, count // 5
