@@ -18,6 +18,7 @@ from benchmarks.bundled import falls_corpus
 from benchmarks.bundled.corpus import HAPT, MOTIONSENSE, SELFBACK
 from benchmarks.bundled.falls_corpus import FALLS_BUNDLES
 from benchmarks.bundled.recipes import BUNDLES
+from benchmarks.bundled.transitions_corpus import with_detector
 from benchmarks.common import ROOT, in_parallel, parser
 
 SCORES = ROOT / "benchmarks" / "bundled" / "scores.json"
@@ -82,6 +83,9 @@ def card(name: str, data: Path) -> Card:
             "At the thigh and the wrist, sitting and lying look alike: the label is then "
             "uncertain, and the group is still.",
             "The activities inside SisFall, UMAFall and WEDA-FALL trials are labelled by rule.",
+            "Transitions: all four at the trunk, only sit_down and stand_up at the thigh, and none "
+            "at the wrist or the ankle. Until the placement is known, other movement can be taken "
+            "for one. The scores above are without them; see docs/transitions.md.",
         ]
     credited = _credited(name, bundle.read(data), bool(bundle.datasets.get(SELFBACK)))
     return replace(credited, summary=bundle.summary, placement=bundle.placement, notes=tuple(notes))
@@ -94,6 +98,8 @@ def build(name: str, data: Path) -> None:
         model = replace(fit_model(*falls_corpus.prepared(name, data)), card=falls_card(name, data))
     else:
         model = replace(fit_model(*BUNDLES[name].prepare(data)), card=card(name, data))
+        if "context" in BUNDLES[name].settings:
+            model = with_detector(model, name, data)
     save_model(model, path, force=True)
     size = path.stat().st_size / 1000
     print(f"{path.name}: {size:.0f} kB in {time.monotonic() - began:.0f} s", flush=True)
