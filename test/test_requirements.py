@@ -18,6 +18,7 @@ PIP_NAMES = {
     "ruamel": "ruamel.yaml",
     "serial": "pyserial",
     "sklearn": "scikit-learn",
+    "yaml": "pyyaml",
 }
 ROSDEP_KEYS = {one.text for one in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
 

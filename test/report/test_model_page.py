@@ -15,7 +15,7 @@ from test.report.odd import drawn_texts, odd_session
 
 SAVED = [name for name, m in all_methods().items() if m.deployable and name != FALLS_METHOD]
 OWN_SECTIONS = {
-    "dilated-sfa": ["evidence", "attribution"],
+    **{name: ["evidence", "attribution"] for name in ("dilated-sfa", "stepping")},
     "scrts": ["states"],
     "cycle-templates": ["templates"],
     **{name: ["words"] for name in ("sax-vsm", "boss-vs", "boss", "weasel", "weasel-muse")},
