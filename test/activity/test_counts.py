@@ -1,6 +1,5 @@
 """Steps and repetitions, in signals whose number of beats is known."""
 
-
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
