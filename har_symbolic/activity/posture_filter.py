@@ -103,7 +103,7 @@ class PostureFilter:
         """A transition is known some seconds late, so it counts only if the tilt has stayed."""
         mounting, (event, before, after) = self._mounting, transition
         upright = {"sit_down": before, "stand_up": after}.get(event.label)
-        if upright and mounting.support <= _TRUSTED:
+        if upright and not mounting.vertical:
             mounting.vertical, mounting.support = upright, _TRUSTED
         if mounting.postures and _degrees(_unit(window.vector("gravity")), after) < 15:
             odds = _FOLLOWS[event.label]

@@ -133,9 +133,13 @@ class TransitionFinder:
         back = np.arange(1 - new, 1)
         spans = np.array(self._recent)[back[:, np.newaxis] + np.arange(-2 * REACH, 0)]
         joint = self._detector.probabilities(spans, self._placement)
+        before, after = (_units(spans[:, part].sum(axis=1)) for part in (_BEFORE, _AFTER))
+        if self._placement == "trunk":  # Only a thigh turns so far in sitting down.
+            wide = (before * after).sum(axis=1) < 0.35
+            joint[wide, 2:] += joint[wide, :2]
+            joint[wide, :2] = 0
         shares = joint.sum(axis=2)
         lengths = joint @ LENGTHS / (shares + 1e-12)
-        before, after = (_units(spans[:, part].sum(axis=1)) for part in (_BEFORE, _AFTER))
         if self._vertical:
             shares = _by_vertical(shares, before @ self._vertical, after @ self._vertical)
         shares = np.where(shares > _LIKELY, shares, 0.0)

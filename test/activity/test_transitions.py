@@ -118,7 +118,7 @@ def test_an_impossible_detector_is_refused(everyday, change):
 
 
 def test_training_with_context_makes_events_of_labelled_transitions(sessions, session):
-    others = [replace(between(one, 0, 190), bouts=one.bouts[:13]) for one in sessions[1:]]
+    others = [replace(between(one, 0, 190), bouts=one.bouts[:13]) for one in sessions[1:3]]
     plan = plan_training("dilated-sfa", others, {"context": "true", "window_s": "2.56"})
     model = fit_model(plan, training_examples(plan, others))
     assert set(model.labels) == {"standing", "sitting", "lying", "walking"}
