@@ -1,6 +1,7 @@
 """Train the bundled models, and write them into models/.
 
-The cards' scores are those that ``benchmarks.score_models`` and ``benchmarks.falls`` last measured.
+The cards' scores are those that the benchmarks ``score_models``, ``falls`` and ``stepping`` last
+measured.
 """
 
 import json
@@ -14,7 +15,7 @@ from har_symbolic.model.file import save_model
 from har_symbolic.model.model import Card
 from har_symbolic.training.fit import fit_model
 
-from benchmarks.bundled import falls_corpus
+from benchmarks.bundled import falls_corpus, stepping_corpus
 from benchmarks.bundled.corpus import HAPT, MOTIONSENSE, SELFBACK
 from benchmarks.bundled.falls_corpus import FALLS_BUNDLES
 from benchmarks.bundled.recipes import BUNDLES
@@ -96,6 +97,12 @@ def build(name: str, data: Path) -> None:
     began, path = time.monotonic(), ROOT / "models" / f"{name}.har"
     if name in FALLS_BUNDLES:
         model = replace(fit_model(*falls_corpus.prepared(name, data)), card=falls_card(name, data))
+    elif name == "stepping":
+        datasets = stepping_corpus.read(data)
+        model = fit_model(*stepping_corpus.prepared([r for d in datasets for r in d.recordings]))
+        model = replace(
+            model, card=replace(_credited(name, datasets, True), **stepping_corpus.CARD)
+        )
     else:
         model = replace(fit_model(*BUNDLES[name].prepare(data)), card=card(name, data))
         if "context" in BUNDLES[name].settings:
@@ -107,7 +114,7 @@ def build(name: str, data: Path) -> None:
 
 def main() -> None:
     """Build the models that the command line names."""
-    known = [*BUNDLES, *FALLS_BUNDLES]
+    known = [*BUNDLES, *FALLS_BUNDLES, "stepping"]
     arguments = parser(__doc__)
     arguments.add_argument("names", nargs="*", help=f"default: {' '.join(known)}")
     options = arguments.parse_args()

@@ -76,6 +76,7 @@ class _Activities(Branch):
         windows: list[ScoredWindow] = []
         for stage in self._stages:
             windows = [settled for each in windows for settled in stage.push(each)] + stage.close()
+        results.events.extend(event for stage in self._stages for event in stage.last_events())
         self._stages = []
         self._tell(windows, results)
         results.events.extend(self._bouts.close())

@@ -1,5 +1,7 @@
 """What the nodes publish beside the labels."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -74,3 +76,15 @@ def test_stepping_runs_for_a_subscriber_and_is_false_when_the_data_stops(rig, st
     assert rig.transition("preprocessing", "deactivate")
     rig.until(lambda: not flags[-1])
     assert flags == [True, False, True, False]
+
+
+def test_transitions_are_the_same_as_offline_even_at_the_end_of_the_data(rig, hapt_file, everyday):
+    whole = read_recording(hapt_file)
+    cut = replace(whole, times=whole.times[:2500], samples=whole.samples[:2500])
+    offline = [event for event in recognize(cut, everyday).events if event.kind == "transition"]
+    assert [event.label for event in offline] == ["sit_down", "stand_up"]
+    rig.pipeline()
+    events = rig.listen(topics.EVENTS, decode=lambda message: messages.decode_event(message)[1])
+    rig.send(cut.times, cut.samples)
+    rig.until(lambda: any(event.label == "stand_up" for event in events))
+    assert [event for event in events if event.kind == "transition"] == offline
