@@ -163,7 +163,8 @@ class TransitionFinder:
                 and time - last.time > apart_s
                 and label in SHOWN.get(self._placement, TRANSITIONS)
             ):
-                details = {"duration_s": round(length * self._block_s, 2)}
+                details: dict[str, float | str] = {"duration_s": round(length * self._block_s, 2)}
+                details["placement"] = self._placement
                 self._last = Event(round(time, 2), "transition", label, details)
                 found.append(Transition(self._last, *_units(np.reshape(ways, (2, 3))).tolist()))
         return found

@@ -83,6 +83,10 @@ def test_transitions_are_the_same_as_offline_even_at_the_end_of_the_data(rig, ha
     cut = replace(whole, times=whole.times[:2500], samples=whole.samples[:2500])
     offline = [event for event in recognize(cut, everyday).events if event.kind == "transition"]
     assert [event.label for event in offline] == ["sit_down", "stand_up"]
+    given = recognize(cut, everyday, placement="trunk").events
+    assert {event.details["placement"] for event in given if event.kind == "transition"} == {
+        "trunk"
+    }
     rig.pipeline()
     events = rig.listen(topics.EVENTS, decode=lambda message: messages.decode_event(message)[1])
     rig.send(cut.times, cut.samples)
