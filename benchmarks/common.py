@@ -4,7 +4,9 @@ import argparse
 import multiprocessing
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -23,6 +25,19 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         help="the folder with hapt.zip and the other datasets (default: $HAR_DATA)",
     )
     return arguments
+
+
+@contextmanager
+def options_with_store(arguments: argparse.ArgumentParser) -> Iterator[argparse.Namespace]:
+    """Read the command line, with ``--store``: a folder for the fits, or else a temporary one."""
+    arguments.add_argument(
+        "--store", type=Path, help="keep the fits in this folder; empty it when a recipe changes"
+    )
+    options = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        options.store = options.store or Path(scratch)
+        options.store.mkdir(parents=True, exist_ok=True)
+        yield options
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

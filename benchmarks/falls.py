@@ -1,7 +1,6 @@
 """Score the falls models on datasets that they have not seen, and write into docs/falls.md."""
 
 import json
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -28,7 +27,7 @@ from benchmarks.bundled.falls_held_out import (
     run,
     without,
 )
-from benchmarks.common import ROOT, in_parallel, parser, publish, table
+from benchmarks.common import ROOT, in_parallel, options_with_store, parser, publish, table
 
 SETTINGS = (0.1, 0.3, SENSITIVITY, 0.7, 0.9)
 PLACES = PLACEMENTS[:3]
@@ -186,15 +185,8 @@ def score(data: Path, store: Path) -> None:
 
 def main() -> None:
     """Read the command line."""
-    arguments = parser(__doc__)
-    arguments.add_argument(
-        "--store", type=Path, help="keep the fits in this folder; empty it when a recipe changes"
-    )
-    options = arguments.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        store = options.store or Path(scratch)
-        store.mkdir(parents=True, exist_ok=True)
-        score(options.data, store)
+    with options_with_store(parser(__doc__)) as options:
+        score(options.data, options.store)
 
 
 if __name__ == "__main__":

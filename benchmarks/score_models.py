@@ -1,6 +1,5 @@
 """Score the bundled recipes on datasets and people that they have not seen, for docs/models.md."""
 
-import tempfile
 import warnings
 from functools import partial
 from pathlib import Path
@@ -21,7 +20,7 @@ from benchmarks.bundled.held_out import FOLDS, prepared, reported, without
 from benchmarks.bundled.recipes import BUNDLES
 from benchmarks.bundled.rocket import rocket_labels
 from benchmarks.bundled.trials import Outcome, joined, run
-from benchmarks.common import in_parallel, parser, publish, table
+from benchmarks.common import in_parallel, options_with_store, parser, publish, table
 
 WORN = [name for name in SOURCES if name != HHAR]
 _ROTATED = [(HAPT, "rotated"), (HAPT, "rotated, at 25 Hz"), (MOTIONSENSE, "rotated")]
@@ -172,15 +171,9 @@ def main() -> None:
     parts = {"datasets": datasets, "people": people}
     arguments = parser(__doc__)
     arguments.add_argument("--only", choices=parts, help="run one part")
-    arguments.add_argument(
-        "--store", type=Path, help="keep the fits in this folder; empty it when a recipe changes"
-    )
-    options = arguments.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        store = options.store or Path(scratch)
-        store.mkdir(parents=True, exist_ok=True)
+    with options_with_store(arguments) as options:
         for name in [options.only] if options.only else parts:
-            parts[name](options.data, store)
+            parts[name](options.data, options.store)
 
 
 if __name__ == "__main__":
