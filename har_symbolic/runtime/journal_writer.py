@@ -126,7 +126,8 @@ class JournalWriter:
     def _run(self) -> None:
         last = False
         while not last:
-            self._wake.wait(0.02 if self._pruning and not self._failure else _PERIOD_S)
+            hurry = self._pruning and self._may_prune() and not self._failure
+            self._wake.wait(0.02 if hurry else _PERIOD_S)
             self._wake.clear()
             last = self._closing
             try:
@@ -168,7 +169,7 @@ class JournalWriter:
             self._pruning += asked
             with self._lock:
                 del self._asked[: len(asked)]
-        if time.monotonic() - self._began > _SETTLE_S:
+        if self._may_prune():
             self._prune(journal)
 
     def _connect(self, path: Path) -> Journal:
@@ -178,6 +179,9 @@ class JournalWriter:
             with suppress(HarError), closing(Journal(path, "ro", wait_s=0.0)) as readable:
                 self._read(readable)
             raise
+
+    def _may_prune(self) -> bool:
+        return time.monotonic() - self._began > _SETTLE_S
 
     def _prune(self, journal: Journal) -> None:
         if self._pruned[1] != self.keep_days or time.monotonic() - self._pruned[0] > _PRUNE_S:
