@@ -8,10 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
+def expand_user(path: str | os.PathLike[str]) -> Path:
+    """Expand a leading ``~``. Unlike ``Path.expanduser``, an unknown user is no error."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def home_folder() -> Path:
     """Return our folder under ``ROS_HOME``. It may not exist yet."""
-    home = os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros")  # noqa: PTH111
-    return Path(home, "har_symbolic").absolute()
+    return (expand_user(os.environ.get("ROS_HOME") or "~/.ros") / "har_symbolic").absolute()
 
 
 def use_one_thread() -> None:

@@ -1,5 +1,6 @@
 """``har-symbolic journal``."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import closing
@@ -78,12 +79,8 @@ def command(
 
 
 def _rows(journal: "Journal", what: str, query: tuple[Any, ...], style: str) -> Iterator[Any]:
-    import json
-
-    from har_symbolic.activity.results import Event
-
     def details(of: Any) -> Any:
-        return dict(of) if style == "json" else describe(Event(0.0, "", "", of))
+        return dict(of) if style == "json" else describe(of)
 
     if what == "alarms":
         wearers = {row.wearer: row for row in journal.wearers()}

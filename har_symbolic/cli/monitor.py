@@ -69,7 +69,7 @@ class _Lines:
 
     def result(self, wearer: str, result: Prediction | Event) -> None:
         if isinstance(result, Event):
-            self._print([wearer, result.time, result.kind, result.label, describe(result)])
+            self._print([wearer, result.time, result.kind, result.label, describe(result.details)])
         elif self._labels.get(wearer) != (state := f"{result.label} {result.group}"):
             self._labels[wearer] = state
             details = f"group={result.group}" if result.label == UNCERTAIN else ""

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -58,9 +58,9 @@ model_options = option_group(
 )
 
 
-def describe(event: Event) -> str:
+def describe(details: Mapping[str, float | str]) -> str:
     """Format an event's details."""
-    return " ".join(f"{key}={_rounded(value)}" for key, value in event.details.items())
+    return " ".join(f"{key}={_rounded(value)}" for key, value in details.items())
 
 
 def _rounded(value: float | str) -> float | str:
@@ -104,14 +104,14 @@ class TimelinePrinter:
         event = replace(event, time=round(event.time - self.origin, 3) + 0.0)
         self._events.append(event)
         if self._events_only and self._format != "json":
-            self._row([event.time, event.kind, event.label, describe(event)])
+            self._row([event.time, event.kind, event.label, describe(event.details)])
         elif event.kind not in ("started", "ended", "transition") and not self.muted:
-            note(f"{event.kind.replace('_', ' ')} at {event.time:.2f} s: {describe(event)}")
+            note(f"{event.kind.replace('_', ' ')} at {event.time:.2f} s: {describe(event.details)}")
 
     def close(self, warnings: list[str], coverage: "Coverage | None") -> None:
         """End the output with the time spent on each activity, and the time checked for falls."""
         seconds = Timeline([], self._events).seconds_by_label
-        falls = [(e.time, describe(e)) for e in self._events if e.kind == "fall"]
+        falls = [(e.time, describe(e.details)) for e in self._events if e.kind == "fall"]
         if not self._rows:
             self._begin()
         if self._format == "json":

@@ -14,6 +14,7 @@ from har_symbolic.model.model import Model
 from har_symbolic.model.stages import STAGES
 from har_symbolic.output import atomic_file
 from har_symbolic.preprocessing.frontend import Span
+from har_symbolic.process import expand_user
 
 DEFAULT_MODEL, DEFAULT_FALLS = "everyday", "falls"
 _MAX_WINDOW_VALUES = 2**20
@@ -35,11 +36,7 @@ def load_model(model: str | os.PathLike[str]) -> Model:
     """
     require(isinstance(model, str | os.PathLike), f"expected a model's name or path, got {model!r}")
     bundled = bundled_models()
-    path = (
-        bundled[model]
-        if isinstance(model, str) and model in bundled
-        else Path(os.path.expanduser(model))  # noqa: PTH111
-    )
+    path = bundled[model] if isinstance(model, str) and model in bundled else expand_user(model)
     require(
         os.path.isfile(path),  # noqa: PTH113  Unlike Path.is_file, it never raises.
         f"there is no model {str(model)!r}; give the path of a model file, or one of "

@@ -23,6 +23,8 @@ _PERIOD_US = 1e6 / RATE_HZ
 _PLAIN_S = PLAIN / RATE_HZ
 CALM_S = 8.0
 """While nothing happens, samples wait this long: many at once cost little more than a few."""
+LONGEST_HOLE_S = 0.75
+"""A longer hole may hide a whole fall, so its time was not checked."""
 _GLANCE_US, _LATEST_GLANCE_US = 1e6, 1.5e6
 _HURRY_US, _FOLLOW_US = 2.5e6, 12e6  # after a stir, and after a candidate
 
@@ -41,7 +43,7 @@ class FallsFeed(Feed):
         super().__init__(front, channels, max_gap_s, tally)
         self.log = coverage.CoverageLog()
         self._spans = front.segmenter if isinstance(front.segmenter, FallSpans) else FallSpans()
-        self._longest_hole_us = 750e3  # A longer one may hide a whole fall.
+        self._longest_hole_us = 1e6 * LONGEST_HOLE_S
         self._waiting: list[tuple[Floats, Floats]] = []
         self._resets, self._until_us, self._newest_us = -2, math.inf, -math.inf
         self._begin(0.0)

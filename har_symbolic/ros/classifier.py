@@ -29,6 +29,7 @@ from har_symbolic.ros.messages import (
     encode_event,
     encode_marker,
     encode_state,
+    is_plain,
 )
 from har_symbolic.ros.outbox import ANY_SOURCE
 from har_symbolic.ros.packet_input import PacketWearer
@@ -153,7 +154,7 @@ class _Classifier(PacketWearer):
         now = self._labelled[branch] = self.node.timeouts.now()
         self._began = self._began or now
         # Plain windows show what was checked. With a falls model of format 1 there are none.
-        plain = "spans" in packet.arrays and not late
+        plain = is_plain(packet) and not late
         if plain if self.pipeline.state.falls.alone else branch != FALLS:
             self._watched = now
             self._set_monitored(True)

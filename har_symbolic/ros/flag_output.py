@@ -25,11 +25,12 @@ class FlagOutput:
         for times, samples, arrivals in recent:
             branch.push(times, self._convert(samples), arrivals)
         branch.wait(silent_s)
-        self._say([(0.0, branch.value)])
+        self._say(branch.value)
 
     def stop(self) -> None:
         """Leave no stale true for a later subscriber."""
-        self._say([(0.0, False)] if self._said else [])
+        if self._said:
+            self._say(False)
         self.branch = None
 
     def receive(self, raw: bytes, stamp: float, now: float) -> None:
@@ -41,16 +42,17 @@ class FlagOutput:
         """Take the time since the last message came."""
         if self._buffer.is_stalled(now):
             self._flush()
-        self._say(self.branch.wait(silent_s) if self.branch else [])
+        if self.branch and self.branch.wait(silent_s):
+            self._say(self.branch.value)
 
     def _flush(self) -> None:
         if self.branch:
             times, samples, arrivals = self._buffer.take()
-            self._say(self.branch.push(times, self._convert(samples), arrivals))
+            for _, value in self.branch.push(times, self._convert(samples), arrivals):
+                self._say(value)
             self._buffer.due_s = self.branch.stream.due_s - 1e-6
 
-    def _say(self, changes: list[tuple[float, bool]]) -> None:
-        for _, value in changes:
-            if value != self._said:
-                self._said = value
-                self.publisher.publish(Bool(data=value))
+    def _say(self, value: bool) -> None:
+        if value != self._said:
+            self._said = value
+            self.publisher.publish(Bool(data=value))

@@ -6,9 +6,9 @@ import numpy as np
 
 from har_symbolic.arrays import Floats
 from har_symbolic.io.rosbag.imu import decode_imu
+from har_symbolic.ros.stage_node import TICK_S
 
 _MOST_BUFFERED = 128
-_STALLED_S = 0.125
 
 
 class ImuBuffer:
@@ -28,11 +28,11 @@ class ImuBuffer:
         if self.newest_s < self.due_s <= stamp:
             return True
         # After a reset, or while samples are dropped, the stamps do not say what is due.
-        return now - self.arrivals[0] > _STALLED_S or len(self.raw) >= _MOST_BUFFERED
+        return now - self.arrivals[0] > TICK_S or len(self.raw) >= _MOST_BUFFERED
 
     def is_stalled(self, now: float) -> bool:
         """Whether messages wait, and no more come."""
-        return bool(self.raw) and now - self.arrivals[-1] > _STALLED_S
+        return bool(self.raw) and now - self.arrivals[-1] > TICK_S
 
     def take(self) -> tuple[Floats, Floats, Floats]:
         """Decode and forget the messages. A broken one has no time."""

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 
-from har_symbolic.ros.messages import Packet
+from har_symbolic.ros.messages import Packet, is_plain
 
 HOLD_S = 3.0
 """How long a packet waits for an earlier one. The sender may be dead, or may be a bag."""
@@ -52,7 +52,7 @@ class Inbox:
     def _is_late(self, packet: Packet) -> bool:
         if packet.sequence < self.done.get(str(packet.source), [[0, 0]])[-1][1]:
             return True
-        if "spans" in packet.arrays:
+        if is_plain(packet):
             self._latest = packet.source, packet.received
         return packet.source != self._latest[0] and packet.received < self._latest[1]
 

@@ -158,12 +158,20 @@ def decode_packet(message: PointCloud2 | bytes) -> Packet:
     for name, value in arrays.items():
         if value.dtype.kind == "f" and not float(np.abs(value).max(initial=0)) < _LARGEST:
             raise HarError(f"the message's {name} is not finite")
-    source = arrays.pop("_source", np.zeros(2, np.uint32))
-    sane = source.shape == (2,) and source.dtype == np.uint32 and source[1] <= sequence
-    require(sane, "the message's source is impossible")
-    ids = f"{model_id:016x}", f"{falls_id:016x}"
+    source = after = 0
+    if (pair := arrays.pop("_source", None)) is not None:
+        sane = pair.shape == (2,) and pair.dtype == np.uint32 and pair[1] <= sequence
+        require(sane, "the message's source is impossible")
+        source, after = pair.tolist()
     span = Span(start, end, resets)
-    return Packet(span, sequence, ids[0], received, arrays, ids[1], *source.tolist())
+    return Packet(
+        span, sequence, f"{model_id:016x}", received, arrays, f"{falls_id:016x}", source, after
+    )
+
+
+def is_plain(packet: Packet) -> bool:
+    """Whether a packet holds the falls branch's plain windows, and not a single window."""
+    return "spans" in packet.arrays
 
 
 def cases_of(packet: Packet) -> tuple[list[Span], dict[str, Array]]:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from har_symbolic.errors import HarError
-from har_symbolic.ros.messages import Packet, decode_packet, encode_packet
+from har_symbolic.ros.messages import Packet, decode_packet, encode_packet, is_plain
 
 ANY_SOURCE = 2**32 - 1
 """In a receipt for one packet that came with no source."""
@@ -29,7 +29,7 @@ class _Kept:
 
     @property
     def is_candidate(self) -> bool:
-        return "spans" not in self.packet.arrays
+        return not is_plain(self.packet)
 
 
 class Outbox:

@@ -30,6 +30,7 @@ from har_symbolic.ros.messages import (
     WARN,
     Packet,
     encode_packet,
+    is_plain,
     windows_of,
 )
 from har_symbolic.ros.outbox import FallsSender
@@ -106,7 +107,6 @@ class _Preprocessor(Wearer):
 
     def load(self) -> None:
         self.pipeline: Pipeline = self.plan.settings.pipeline(self.plan.models)
-        self._plain = any(model.stands_alone for model in self.plan.models.values())
         self._columns, self._factors = self.plan.settings.conversion()
         self._resets_before = self._resets + 1  # So that no vote spans a change of settings.
         self._unfilled: Moment | None = None
@@ -155,7 +155,7 @@ class _Preprocessor(Wearer):
             windows_of(packet, self.plan.models[FALLS].front)
         except HarError:
             return True
-        return "spans" in packet.arrays and not self._plain
+        return is_plain(packet) and not self.pipeline.state.falls.alone
 
     def listen(self) -> None:
         settings = self.plan.settings
@@ -216,7 +216,7 @@ class _Preprocessor(Wearer):
             pairs = chain.from_iterable(zip(*batch, strict=True) for batch in batches)
             ordered = sorted(pairs, key=lambda pair: pair[0].end)
             for (_, length), run in groupby(ordered, lambda at: (at[0].resets, at[1].shape[1])):
-                if branch == FALLS and length == PLAIN and self._plain:
+                if branch == FALLS and length == PLAIN and self.pipeline.state.falls.alone:
                     spans, samples = zip(*run, strict=True)
                     arrays = {"samples": np.array(samples), "spans": np.array(spans)[:, :2]}
                     self._publish(branch, spans[-1], arrays, began)

@@ -1,6 +1,5 @@
 """Whom a node serves, and with what: from its parameters, or from the ward file."""
 
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +20,7 @@ from har_symbolic.model.file import (
     model_id,
 )
 from har_symbolic.model.model import Model
+from har_symbolic.process import expand_user
 from har_symbolic.recording import CHANNELS, check_placement
 from har_symbolic.ros import topics
 from har_symbolic.ros.conversion import conversion
@@ -225,5 +225,5 @@ def _checked(entry: Entry, key: str, ward: WardFile) -> Any:
             require(re.fullmatch("[1-9][0-9]{0,5}", value), f"shard must be 1 or more; got {value}")
             value = int(value)
         elif key in ("model", "falls") and value.lower() not in (*_WORDS, *bundled_models()):
-            value = str(ward.path.parent / os.path.expanduser(value))  # noqa: PTH111
+            value = str(ward.path.parent / expand_user(value))
     return value

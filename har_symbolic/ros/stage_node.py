@@ -154,9 +154,8 @@ class StageNode(LifecycleNode):
             threading.Thread(target=ward.remember, args=[roster.content]).start()
 
     def _look_at_ward(self) -> None:
-        again = (
-            bool(self._refusal) and self._ticks % _TICKS_A_RETRY == 0
-        )  # A model may be there now.
+        # A model that a refused edit names may be there now.
+        again = bool(self._refusal) and self._ticks % _TICKS_A_RETRY == 0
         if self._ward and self.roster and self._ward.changed(again):
             try:
                 self._follow(self._plan(self.settings, self._ward, self.roster.loaded), self._ward)

@@ -9,6 +9,7 @@ from har_symbolic.ros.messages import (
     encode_icon,
     encode_packet,
     encode_words,
+    is_plain,
     windows_of,
 )
 from har_symbolic.ros.packet_input import PacketWearer
@@ -30,7 +31,7 @@ class _WindowEncoder(PacketWearer):
         model = self.plan.models[branch]
         windows = windows_of(packet, model.front)
         symbols, window = dict(model.encode(windows)), windows[-1]
-        if "spans" in packet.arrays:
+        if is_plain(packet):
             symbols["spans"] = packet.arrays["spans"]
         else:
             symbols = {name: array[0, ...] for name, array in symbols.items()}

@@ -8,6 +8,7 @@ from har_symbolic.activity.alarms import Alarm
 from har_symbolic.activity.falls import FALL, QUIET_S
 from har_symbolic.activity.results import Event
 from har_symbolic.activity.state import WearerState
+from har_symbolic.preprocessing.falls_feed import LONGEST_HOLE_S
 from har_symbolic.preprocessing.frontend import Span
 from har_symbolic.ros.inbox import Inbox
 from har_symbolic.ros.messages import Packet
@@ -15,7 +16,7 @@ from har_symbolic.runtime.journal import UNWATCHED, EventRow, Row, WearerRow
 from har_symbolic.runtime.journal_writer import JournalWriter, Stored
 
 _PACKETS_A_SAVE = 16  # About 20 s. The context forgets a state that is a minute old.
-_HOLE_S, _REPLAYED_S = 0.75, 3600.0
+_REPLAYED_S = 3600.0
 
 
 class WearerLog:
@@ -60,9 +61,8 @@ class WearerLog:
         """Give an event its id, and a fall its alarm. Both wait for ``save``."""
         now = wall = time.time()
         if packet and event.kind == FALL and now - _REPLAYED_S < packet.received < now:
-            wall = (
-                packet.received
-            )  # If the commit fails, this packet will likely give this id again.
+            # If the commit fails, this packet will likely give this id again.
+            wall = packet.received
         # Ids follow the wall clock, so that they go on rising after a restart with no journal.
         self._last_id = max(self._last_id + 1, round(1e6 * wall))
         self._rows.append(EventRow(self._wearer, self._last_id, now, event))
@@ -81,7 +81,7 @@ class WearerLog:
                 gap_s, wall_s = start - self._until, wall - self._watched
                 if abs(gap_s - wall_s) > QUIET_S:  # The sensor's clock was set, or is a replay's.
                     gap_s = wall_s if wall_s > QUIET_S else 0.0
-                if gap_s > _HOLE_S:
+                if gap_s > LONGEST_HOLE_S:
                     self.note(Event(start, UNWATCHED, FALL, {"until": wall, "duration_s": gap_s}))
             self._watched, self._until = wall + (end - start), end
 

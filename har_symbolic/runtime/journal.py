@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from har_symbolic.activity.alarms import Alarm
 from har_symbolic.activity.results import Event
 from har_symbolic.errors import HarError, require
-from har_symbolic.process import home_folder
+from har_symbolic.process import expand_user, home_folder
 
 VERSION = 1
 UNWATCHED = "unwatched"
@@ -75,7 +75,7 @@ def journal_path(choice: str) -> Path | None:
     if choice.lower() in ("none", "off", "false"):
         return None
     if choice.lower() not in ("", "auto", "true"):
-        return Path(os.path.expanduser(choice)).absolute()  # noqa: PTH111  It never raises.
+        return expand_user(choice).absolute()
     domain = os.environ.get("ROS_DOMAIN_ID", "").lstrip("0")  # Domains are separate systems.
     return home_folder() / (f"journal-{domain}.db" if domain.isdecimal() else "journal.db")
 

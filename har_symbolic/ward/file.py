@@ -1,18 +1,16 @@
 """The ward file: its YAML, with the line of every value, and when it changes."""
 
 import hashlib
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 import yaml
 
 from har_symbolic.errors import HarError, require
 from har_symbolic.output import atomic_file
-from har_symbolic.process import home_folder
+from har_symbolic.process import expand_user, home_folder
 
 KEYS = (
     *("namespace", "name", "shard", "topic", "accel_unit", "gyro_unit", "scale", "axes"),
@@ -96,7 +94,7 @@ class WardFile:
     """Notices edits, and keeps the last good version for a node that starts during a bad one."""
 
     def __init__(self, path: str, reader: str) -> None:
-        self.path = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111  It never raises.
+        self.path = expand_user(path).absolute()
         digest = hashlib.sha256(f"{reader} {self.path}".encode()).hexdigest()[:16]
         self._copy = home_folder() / f"ward-{digest}.yaml"
         self._seen = self._read = self._version()
